@@ -1,0 +1,119 @@
+defmodule Litmus.Engine do
+  @moduledoc false
+  # The one door to the Rust core. A question runs on a thread of the NIF's, which sends the
+  # calling process a message whenever it needs code; `Litmus.Sources` says where that is.
+  #
+  # Questions share one engine and take turns at it, so `Litmus.Sources` must never wait for
+  # the compiler or ask a question itself.
+
+  alias Litmus.{Native, Sources, Survey}
+
+  @typedoc """
+  Where a module's code is. `:on_path` lets the engine search the code path. `:definitions` holds
+  the external term format of `%{file: path, definitions: [{{name, arity}, kind, meta, clauses}],
+  attributes: keyword}`, with expanded clauses as in an Elixir debug chunk.
+  """
+  @type source ::
+          :on_path
+          | {:file, String.t()}
+          | {:beam, binary}
+          | {:definitions, binary}
+          | {:unavailable, atom}
+
+  @typedoc "A summary for code that the engine should not read: one function, or a whole module."
+  @type assumption :: {mfa | module, %{raises: Survey.bound(), tags: [atom]}}
+
+  @type option ::
+          {:cache, boolean}
+          | {:cache_dir, String.t() | nil}
+          | {:sources, %{module => source}}
+          | {:assume, [assumption]}
+          | {:paths, boolean}
+          | {:lints, boolean}
+
+  @type answers(answer) ::
+          {:ok, %{module => {:ok, answer} | {:error, Survey.module_error()}}} | failure
+  @type failure :: {:error, {:engine, String.t()}}
+
+  @doc "What callers see of each function of the modules."
+  @spec summaries([module], [option]) :: answers([Survey.summary()])
+  def summaries(modules, opts \\ []), do: ask_each(:summaries, modules, opts)
+
+  @doc "Each function's causes, marked blocks and lints."
+  @spec survey([module], [option]) :: answers(Survey.t())
+  def survey(modules, opts \\ []) do
+    question = {:survey, Keyword.get(opts, :paths, false), Keyword.get(opts, :lints, false)}
+    ask_each(question, modules, opts)
+  end
+
+  @doc "The modules' contracts and behaviours, read without analysing anything."
+  @spec contracts([module], [option]) ::
+          answers(%{contracts: [Survey.contract()], behaviours: [module]})
+  def contracts(modules, opts \\ []), do: ask_each(:contracts, modules, opts)
+
+  @doc "The summary of every whitelisted function that this toolchain has."
+  @spec whitelist([option]) :: {:ok, [{mfa, Litmus.Exceptions.info() | :unknown}]} | failure
+  def whitelist(opts \\ []), do: ask(:whitelist, [], opts)
+
+  @doc """
+  For each node of a graph, the labels of every node that it reaches, its own included. Nodes
+  are positions, from 0, in `labels`.
+  """
+  @spec reachable_labels([{non_neg_integer, non_neg_integer}], [[non_neg_integer]]) ::
+          [[non_neg_integer]]
+  def reachable_labels(edges, labels), do: Native.reachable_labels(edges, labels)
+
+  defp ask_each(question, modules, opts) do
+    with {:ok, answers} <- ask(question, modules, opts) do
+      {:ok, Map.new(answers, fn {module, answer} -> {module, :erlang.binary_to_term(answer)} end)}
+    end
+  end
+
+  defp ask(question, modules, opts) do
+    request = %{
+      question: question,
+      modules: modules,
+      cache: Keyword.get(opts, :cache, true),
+      cache_dir: Keyword.get(opts, :cache_dir),
+      assume: Keyword.get(opts, :assume, []),
+      code_path: Enum.map(:code.get_path(), &List.to_string/1),
+      toolchain: toolchain_dirs(),
+      version: "#{System.version()}-#{:erlang.system_info(:version)}",
+      whitelist: Path.join(Native.priv_dir(), "stdlib")
+    }
+
+    id = System.unique_integer([:positive])
+    serve(Native.ask(id, :erlang.term_to_binary(request)), id, Keyword.get(opts, :sources, %{}))
+  end
+
+  defp serve(job, id, sources) do
+    receive do
+      {:litmus_done, ^id, answer} ->
+        :erlang.binary_to_term(answer)
+
+      {:litmus_need, ^id, need} ->
+        Native.reply(job, reply(job, :erlang.binary_to_term(need), sources))
+        serve(job, id, sources)
+    end
+  end
+
+  defp reply(job, need, sources) do
+    need |> find(sources) |> :erlang.term_to_binary()
+  catch
+    class, reason ->
+      # The thread holds the engine while it waits, and must not wait for ever.
+      Native.cancel(job)
+      :erlang.raise(class, reason, __STACKTRACE__)
+  end
+
+  defp find({:modules, modules}, sources),
+    do: Enum.map(modules, &Map.get_lazy(sources, &1, fn -> Sources.locate(&1) end))
+
+  defp find(:in_memory, sources), do: Map.keys(sources) ++ Sources.in_memory()
+  defp find(:behaviours, sources), do: Map.keys(sources) ++ Sources.behaviours()
+
+  defp toolchain_dirs do
+    elixir = :elixir |> :code.lib_dir() |> List.to_string() |> Path.expand() |> Path.dirname()
+    [List.to_string(:code.lib_dir()), elixir]
+  end
+end
