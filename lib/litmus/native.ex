@@ -1,0 +1,65 @@
+defmodule Litmus.Native do
+  @moduledoc false
+  # The NIF's stubs. Only `Litmus.Engine` calls them.
+
+  alias Litmus.Native.Library
+
+  # The library is built after the Elixir code, so the compiler must not load this module.
+  @compile {:autoload, false}
+  @on_load :load
+
+  @root Path.expand("../..", __DIR__)
+
+  @spec ask(integer, binary) :: reference
+  def ask(_id, _request), do: :erlang.nif_error(failure())
+
+  @spec reply(reference, binary) :: term
+  def reply(_job, _reply), do: :erlang.nif_error(failure())
+
+  @spec cancel(reference) :: term
+  def cancel(_job), do: :erlang.nif_error(failure())
+
+  @spec reachable_labels([{non_neg_integer, non_neg_integer}], [[non_neg_integer]]) ::
+          [[non_neg_integer]]
+  def reachable_labels(_edges, _labels), do: :erlang.nif_error(failure())
+
+  @spec priv_dir() :: String.t()
+  def priv_dir do
+    case :code.priv_dir(:litmus) do
+      {:error, :bad_name} -> Path.join(@root, "priv")
+      dir -> List.to_string(dir)
+    end
+  end
+
+  # A failed `@on_load` would show as "module is not available". Loading without the library
+  # lets the stubs say what went wrong.
+  @spec load() :: :ok
+  def load do
+    with {:ok, library} <- library(),
+         {:error, {_kind, text}} <- :erlang.load_nif(String.to_charlist(library), 0) do
+      :persistent_term.put(__MODULE__, "Litmus could not load #{library}: #{text}")
+    else
+      :ok -> :ok
+      {:error, message} -> :persistent_term.put(__MODULE__, message)
+    end
+  end
+
+  # Mix does not look at a fetched dependency again once it is compiled, so a library that has
+  # gone missing since is rebuilt here.
+  defp library do
+    with :error <- Library.find(priv_dir()),
+         true <- File.regular?(Path.join(@root, "Cargo.toml")),
+         status when status in [:ok, :noop] <- Library.install(@root),
+         {:ok, library} <- Library.find(Path.join(@root, "priv")) do
+      {:ok, library}
+    else
+      missing when missing in [false, :error] ->
+        {:error, "Litmus's Rust core is missing. Run `mix deps.compile litmus --force`."}
+
+      found_or_failed ->
+        found_or_failed
+    end
+  end
+
+  defp failure, do: RuntimeError.exception(:persistent_term.get(__MODULE__))
+end

@@ -1,0 +1,26 @@
+defmodule Litmus.Settings do
+  @moduledoc false
+  # What the current project says about every question and finding. Nothing else decides the
+  # engine's cache folder, the assumptions, or which findings are left out.
+
+  alias Litmus.Engine
+
+  @type t :: %{assume: [Engine.assumption()], ignore: [{code :: String.t(), mfa | module}]}
+
+  @spec load() :: t
+  def load, do: %{assume: [], ignore: []}
+
+  @doc "Adds the project's options to those of one question."
+  @spec engine_options([Engine.option()]) :: [Engine.option()]
+  def engine_options(opts \\ []) do
+    Keyword.merge([cache_dir: cache_dir(), assume: load().assume], opts)
+  end
+
+  @doc "Whether Mix is running, with a project."
+  @spec mix_project?() :: boolean
+  def mix_project?, do: Process.whereis(Mix.ProjectStack) != nil and Mix.Project.get() != nil
+
+  defp cache_dir do
+    if mix_project?(), do: Path.join(Mix.Project.build_path(), "litmus")
+  end
+end

@@ -1,0 +1,29 @@
+defmodule Litmus.MixProject do
+  use Mix.Project
+
+  def project do
+    [
+      app: :litmus,
+      version: "0.1.0",
+      elixir: "~> 1.14",
+      description: "Infers what a function can raise, throw or exit with, and checks promises",
+      compilers: Mix.compilers() ++ [:litmus_nif],
+      elixirc_paths: elixirc_paths(Mix.env()),
+      deps: [],
+      package: package()
+    ]
+  end
+
+  def application, do: []
+
+  defp elixirc_paths(:test), do: ["lib", "test/support"]
+  defp elixirc_paths(_env), do: ["lib"]
+
+  defp package do
+    [
+      files:
+        ~w(mix.exs .formatter.exs README.md guides lib priv/stdlib Cargo.toml Cargo.lock) ++
+          ~w(native/*/Cargo.toml native/*/src)
+    ]
+  end
+end
