@@ -12,9 +12,24 @@ defmodule Litmus do
   `Map.fetch!/2` does with `KeyError`. A *defect* takes a wrong kind of argument, as its
   `BadMapError` does. Where Litmus cannot tell, the answer is `:dynamic` or `:unknown`, and every
   `can_*?` function says `true`.
+
+  ## Contracts
+
+  `use Litmus` lets a module promise what its functions do, and every compile holds it to that:
+
+      defmodule Settings do
+        use Litmus
+
+        @raises [KeyError]
+        @effects []
+        def port(settings), do: Map.fetch!(settings, :port)
+      end
+
+  With `use Litmus, require_raises: true`, a public function with no `@raises` promises `[]`. The
+  contracts guide has every attribute, and `Litmus.Pure` makes a promise about one block.
   """
 
-  alias Litmus.{Exceptions, Options, Results}
+  alias Litmus.{Contracts, Exceptions, Explanation, Hooks, Options, Results}
 
   @typedoc """
   From best to worst. `:dependent` reads the environment or the clock. Defects do not lower a
@@ -24,6 +39,36 @@ defmodule Litmus do
 
   @type results :: %{mfa => Exceptions.result()}
   @type results_with_levels :: %{mfa => {level, Exceptions.result()}}
+
+  @typedoc "Something that `function` does on a line, such as `\"calls Map.fetch!/2\"`."
+  @type step :: %{function: mfa, file: String.t(), line: non_neg_integer, action: String.t()}
+
+  @doc false
+  defmacro __using__(opts) do
+    Contracts.install(__CALLER__, opts)
+    nil
+  end
+
+  @doc """
+  Prints, when the module is compiled, what can have happened on the ways to this point.
+
+  It is a macro, so the module needs `use Litmus` or `require Litmus`. It compiles to `:ok`.
+
+      def load(path) do
+        text = File.read!(path)
+        Litmus.show_effects()
+        String.to_integer(text)
+      end
+  """
+  defmacro show_effects do
+    env = __CALLER__
+
+    unless Hooks.open?(env) and env.function != nil and env.context == nil do
+      raise ArgumentError, "Litmus.show_effects() belongs in the body of a function"
+    end
+
+    Hooks.mark(env, :show, env.line, :ok)
+  end
 
   @doc """
   Analyses every function of the modules, private ones included.
@@ -114,4 +159,20 @@ defmodule Litmus do
   """
   @spec get_exceptions(results | results_with_levels, mfa) :: {:ok, Exceptions.result()} | :error
   def get_exceptions(results, mfa), do: Results.fetch(results, mfa)
+
+  @doc """
+  The shortest call path from a function to where an exception, a throw or an exit comes from.
+
+  Where the function can fail that way only through something unknown, the path leads there. The
+  error says that it cannot fail that way, or why it cannot be analysed.
+
+      iex> {:ok, [step | _deeper]} = Litmus.explain({Date, :from_iso8601!, 2}, ArgumentError)
+      iex> {step.function, Path.basename(step.file), step.action}
+      {{Date, :from_iso8601!, 2}, "date.ex", "raises"}
+
+      iex> Litmus.explain({Map, :get, 2}, :throw)
+      {:error, "Map.get/2 cannot throw"}
+  """
+  @spec explain(mfa, module | :throw | :exit) :: {:ok, [step, ...]} | {:error, String.t()}
+  def explain(mfa, failure), do: Explanation.steps(Results.mfa!(mfa), failure)
 end

@@ -20,6 +20,19 @@ defmodule Litmus.Options do
     Map.new(defaults ++ opts)
   end
 
+  @doc "The value of a macro's options, which may use aliases and, in a function, attributes."
+  @spec expand!(Macro.t(), Macro.Env.t(), String.t()) :: term
+  def expand!(quoted, env, owner) do
+    expanded = Macro.prewalk(quoted, &Macro.expand(&1, env))
+
+    unless Macro.quoted_literal?(expanded) do
+      raise ArgumentError,
+            "the options of #{owner} must be known when it is compiled, got: #{Macro.to_string(quoted)}"
+    end
+
+    literal(expanded)
+  end
+
   @doc "A sentence that offers the candidate nearest to `name`, after a space; or nothing."
   @spec did_you_mean(String.t(), [String.t()]) :: String.t()
   def did_you_mean(name, candidates) do
@@ -30,6 +43,11 @@ defmodule Litmus.Options do
       _none_near -> ""
     end
   end
+
+  defp literal(items) when is_list(items), do: Enum.map(items, &literal/1)
+  defp literal({key, value}), do: {literal(key), literal(value)}
+  defp literal({_form, _meta, _args} = quoted), do: quoted |> Code.eval_quoted() |> elem(0)
+  defp literal(scalar), do: scalar
 
   defp check!({key, value}, defaults, owner) do
     case Keyword.fetch(defaults, key) do

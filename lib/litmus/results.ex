@@ -86,6 +86,16 @@ defmodule Litmus.Results do
   def mfa!(other),
     do: raise(ArgumentError, "expected {module, function, arity}, got: #{inspect(other)}")
 
+  @spec exception!(term) :: module
+  def exception!(exception) do
+    unless is_atom(exception) and match?("Elixir." <> _name, Atom.to_string(exception)) do
+      raise ArgumentError,
+            "expected an exception module, such as KeyError, got: #{inspect(exception)}"
+    end
+
+    exception
+  end
+
   defp similarity({module, name, arity}, {other_module, other_name, other_arity}) do
     distance = String.jaro_distance(Atom.to_string(name), Atom.to_string(other_name))
     {module == other_module, distance, arity == other_arity}

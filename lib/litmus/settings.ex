@@ -13,6 +13,10 @@ defmodule Litmus.Settings do
   @doc "Adds the project's options to those of one question."
   @spec engine_options([Engine.option()]) :: [Engine.option()]
   def engine_options(opts \\ []) do
+    # The engine is waiting for this process, and would never get to its question.
+    if Litmus.Sources.Replay.running?(),
+      do: raise("a module's body uses Litmus while Litmus reads it")
+
     Keyword.merge([cache_dir: cache_dir(), assume: load().assume], opts)
   end
 

@@ -91,7 +91,7 @@ defmodule Litmus.Survey do
           | {:tag, atom, :dependent | :nif | :side_effects}
           | :unknown
           | :diverges
-          | {:callback, pos_integer | atom, :call | protocol :: module}
+          | {:callback, pos_integer | atom, :call | (protocol :: module)}
 
   @typedoc "Something that happens on a line of the function `in`, or of a closure written there."
   @type step :: %{in: mfa, file: String.t(), line: non_neg_integer, action: action}

@@ -1,0 +1,96 @@
+defmodule Litmus.Build do
+  @moduledoc false
+  # Checks a Mix project after its Elixir compiler has run, when every module is on disk.
+  #
+  # The check is registered by each module that is compiled with a promise, and by the project's
+  # `Litmus.Build.Carrier` at the start of every other build. So it sees edits anywhere, and fails
+  # the build until the fault is mended, with no line in the user's `mix.exs`.
+
+  alias Litmus.{Check, Compiler, Finding, Settings, Store, Wording}
+  alias Litmus.Build.{Carrier, Files, Stamp}
+  alias Litmus.Finding.Catalogue
+  alias Mix.Task.Compiler.Diagnostic
+
+  @typedoc "The application's folder under `_build`."
+  @type t :: Files.app_path()
+
+  @doc "The build that this process compiles a file for."
+  @spec current() :: t | nil
+  def current do
+    with dir when dir != nil <- Compiler.destination(),
+         true <- Settings.mix_project?() and not Mix.Project.umbrella?(),
+         true <- Path.expand(dir) == Mix.Project.compile_path() do
+      Mix.Project.app_path()
+    else
+      _elsewhere -> nil
+    end
+  end
+
+  @spec attach(t, Macro.Env.t()) :: :ok
+  def attach(build, %{module: module}) do
+    watch()
+    Store.put({{:compiled, build}, module}, true)
+
+    Module.put_attribute(
+      module,
+      :external_resource,
+      build |> Files.anchor() |> Path.relative_to_cwd()
+    )
+
+    Carrier.ensure(build)
+  end
+
+  @doc """
+  Has the check run at the end of this compile. Compiled carriers call this, so it stays as it is.
+  """
+  @spec watch() :: false
+  def watch do
+    build = Mix.Project.app_path()
+    Store.put({:due, build}, true)
+
+    Mix.Task.Compiler.after_compiler(:elixir, fn outcome ->
+      if Store.take({:due, build}), do: finish(build, outcome), else: outcome
+    end)
+
+    false
+  end
+
+  defp finish(build, {status, diagnostics}) do
+    compiled = Enum.filter(Store.names({:compiled, build}), &Store.take({{:compiled, build}, &1}))
+    Carrier.verify(build)
+    stamp = Stamp.current()
+
+    cond do
+      status == :error ->
+        {status, diagnostics}
+
+      status == :noop and Stamp.passed?(build, stamp) ->
+        {status, diagnostics}
+
+      true ->
+        Stamp.forget(build)
+        findings = Check.project(Mix.Project.compile_path())
+        {errors, notes} = Enum.split_with(findings, &(Finding.severity(&1) == :error))
+        if errors == [], do: Stamp.pass(build, stamp)
+        reported = Finding.sort(errors ++ Enum.filter(notes, &(&1.module in compiled)))
+
+        # A failed check stops the later compilers, which make up for it only after an `:ok`.
+        {if(errors == [], do: :ok, else: :error), diagnostics ++ Enum.map(reported, &report/1)}
+    end
+  end
+
+  defp report(finding) do
+    case Catalogue.fetch!(finding.rule) do
+      %{error: nil} -> IO.puts(:stderr, Wording.format(finding) <> "\n")
+      %{error: error} -> Mix.shell().error("** (#{inspect(error)}) #{Wording.format(finding)}\n")
+    end
+
+    %Diagnostic{
+      compiler_name: "Litmus",
+      file: Path.expand(finding.file),
+      position: finding.line,
+      severity: Finding.severity(finding),
+      message: Wording.message(finding)
+    }
+  end
+end

@@ -1,0 +1,113 @@
+defmodule Litmus.Check do
+  @moduledoc false
+  # Holds modules to their contracts and `pure` blocks, and returns the findings as data.
+  #
+  # A clean build costs a few questions however many modules it has. Paths are costly, so they
+  # are asked for afterwards, and only for the modules that have findings.
+
+  alias Litmus.{AnalysisError, Engine, Finding, Hooks, Settings, Sources, Survey}
+  alias Litmus.Check.{Blocks, Contracts, Declarations, Filter}
+
+  @type sources :: %{module => Engine.source()}
+
+  @typedoc "The records of the modules that a check looks at or refers to."
+  @type records :: %{module => [Hooks.entry()]}
+
+  @doc """
+  The findings of the modules compiled into a folder, sorted. For the current Mix project that
+  is `Mix.Project.compile_path/0`. Those of `Litmus.show_effects/0` have severity `:information`.
+  """
+  @spec project(Path.t()) :: [Finding.t()]
+  def project(ebin) do
+    sources = Sources.in_folder(ebin)
+    opts = Settings.engine_options(sources: sources)
+
+    case Engine.contracts(Enum.uniq(Map.keys(sources) ++ Sources.behaviours()), opts) do
+      {:ok, answers} -> answers |> subjects(sources) |> check(opts)
+      {:error, reason} -> [unchecked(nil, reason, sources)]
+    end
+  end
+
+  @doc "The findings of the given modules, sorted. `sources` overrides `Litmus.Sources`."
+  @spec modules([module], sources) :: [Finding.t()]
+  def modules(modules, sources), do: check(modules, Settings.engine_options(sources: sources))
+
+  # A module with no contract of its own may still implement a bounded callback or pass a fun to
+  # a bounded parameter.
+  defp subjects(answers, sources) do
+    records = records(answers)
+    any_caller? = Enum.any?(Map.values(records), &List.keymember?(&1, :param_raises, 0))
+    bounded? = &List.keymember?(Map.get(records, &1, []), :callback_raises, 0)
+
+    for {module, source} <- sources,
+        (case answers[module] do
+           {:ok, own} -> own.contracts != [] or any_caller? or Enum.any?(own.behaviours, bounded?)
+           {:error, _reason} -> Keyword.has_key?(chunk(source, :attributes), :litmus_contracts)
+         end),
+        do: module
+  end
+
+  defp check(modules, opts) do
+    with {:ok, without_paths} <- findings(modules, opts),
+         suspects = without_paths |> Enum.map(& &1.module) |> Enum.uniq(),
+         {:ok, findings} <- findings(suspects, [paths: true] ++ opts) do
+      Filter.apply(findings)
+    else
+      {:error, reason} -> [unchecked(nil, reason, opts[:sources])]
+    end
+  end
+
+  defp findings([], _opts), do: {:ok, []}
+
+  defp findings(modules, opts) do
+    with {:ok, surveys} <- Engine.survey(modules, opts),
+         {:ok, others} <- referenced(surveys, opts) do
+      records = Map.merge(records(others), records(surveys))
+
+      {:ok,
+       Enum.flat_map(surveys, fn
+         {module, {:ok, survey}} -> of_module(module, survey, records, opts[:sources])
+         {module, {:error, reason}} -> [unchecked(module, reason, opts[:sources])]
+       end)}
+    end
+  end
+
+  @spec of_module(module, Survey.t(), records, sources) :: [Finding.t()]
+  defp of_module(module, survey, records, sources) do
+    Declarations.findings(module, survey) ++
+      Contracts.findings(module, survey, records) ++ Blocks.findings(module, survey, sources)
+  end
+
+  defp referenced(surveys, opts) do
+    found = for {_module, {:ok, survey}} <- surveys, do: survey
+
+    callees =
+      for survey <- found,
+          function <- survey.functions,
+          passed <- function.passed,
+          do: elem(passed.callee, 0)
+
+    case Enum.uniq(callees ++ Enum.flat_map(found, & &1.behaviours)) -- Map.keys(surveys) do
+      [] -> {:ok, %{}}
+      modules -> Engine.contracts(modules, opts)
+    end
+  end
+
+  defp records(answers),
+    do: for({module, {:ok, answer}} <- answers, into: %{}, do: {module, answer.contracts})
+
+  defp unchecked(module, reason, sources) do
+    file = sources |> Map.get(module) |> chunk(:compile_info) |> Keyword.get(:source, "nofile")
+    place = %{module: module, file: to_string(file), line: 0}
+    Finding.new(:unchecked, place, %{message: AnalysisError.describe(module, reason)})
+  end
+
+  defp chunk(source, name) do
+    with {:file, path} <- source,
+         {:ok, {_module, [{^name, values}]}} <- :beam_lib.chunks(String.to_charlist(path), [name]) do
+      values
+    else
+      _unreadable -> []
+    end
+  end
+end

@@ -1,0 +1,107 @@
+defmodule Litmus.Check.Declarations do
+  @moduledoc false
+  # The findings about declarations themselves. Whether a name is an exception can be told only
+  # once the other modules are compiled.
+
+  alias Litmus.{Bound, Finding, Options, Survey}
+  alias Litmus.Wording.Source
+
+  @built_in_tags [:io, :file, :network, :process, :state, :time, :random, :system, :nif]
+
+  @spec findings(module, Survey.t()) :: [Finding.t()]
+  def findings(module, survey) do
+    faults = Enum.flat_map(survey.contracts, &faults(&1, survey))
+
+    # Default arities share one attribute.
+    for {line, function, details} <-
+          faults |> Enum.sort(:desc) |> Enum.uniq_by(&{elem(&1, 0), elem(&1, 2)}) do
+      Finding.new(
+        :invalid,
+        %{module: module, function: function, file: survey.file, line: line},
+        details
+      )
+    end
+  end
+
+  @doc "A complaint for each module of the bound that is no exception."
+  @spec of_bound(Bound.t(), String.t()) :: [%{message: String.t(), missing: [module]}]
+  def of_bound(bound, owner) do
+    for module <- Bound.modules(bound), not exception?(module) do
+      if Code.ensure_loaded?(module) do
+        %{message: "#{owner} names #{inspect(module)}, which is not an exception", missing: []}
+      else
+        hint = Options.did_you_mean(inspect(module), built_in_exceptions())
+
+        %{
+          message: "#{owner} names #{inspect(module)}, and there is no such module.#{hint}",
+          missing: [module]
+        }
+      end
+    end
+  end
+
+  defp faults({:invalid, line, function, message}, _survey),
+    do: [{line, function, %{message: message}}]
+
+  defp faults({attribute, function, bound}, survey) when attribute in [:raises, :callback_raises],
+    do: above(of_bound(bound, "@#{attribute}"), attribute, function, survey)
+
+  defp faults({:param_raises, function, _position, bound}, survey),
+    do: above(of_bound(bound, "@param_raises"), :param_raises, function, survey)
+
+  defp faults({:pure, _id, block}, _survey), do: of_block(block)
+  defp faults({:body_block, block, _source}, _survey), do: of_block(block)
+
+  defp faults({:forbids, function, tags}, survey) do
+    performed =
+      for {:performs, function, tags} <- survey.contracts, tag <- tags, do: {function, tag}
+
+    contradicted =
+      for tag <- tags,
+          {function, tag} in performed,
+          do: %{message: "#{inspect(tag)} is in both @performs and @forbids"}
+
+    # Any atom can be a tag, so a misspelt one would forbid nothing and say nothing.
+    misspelt =
+      for tag <- tags -- @built_in_tags,
+          not List.keymember?(performed, tag, 1),
+          built_in <- @built_in_tags,
+          String.jaro_distance("#{tag}", "#{built_in}") > 0.92,
+          do: %{
+            message:
+              "@forbids names #{inspect(tag)}, which is not a built-in tag. Did you mean #{inspect(built_in)}?"
+          }
+
+    above(contradicted ++ misspelt, :forbids, function, survey)
+  end
+
+  defp faults(_other, _survey), do: []
+
+  defp of_block(block) do
+    for details <-
+          of_bound(Keyword.get(block.options, :allow_exceptions, []), "allow_exceptions:"),
+        do: {block.line, nil, details}
+  end
+
+  defp above(complaints, attribute, function, survey) do
+    for details <- complaints do
+      case Enum.find(survey.functions, &({&1.name, &1.arity} == function)) do
+        nil ->
+          {Source.find_line(survey.file, 1, 1, "@#{attribute}"), nil, details}
+
+        found ->
+          {Source.find_line(survey.file, found.line, -1, "@#{attribute}"), function, details}
+      end
+    end
+  end
+
+  defp exception?(module),
+    do: Code.ensure_loaded?(module) and function_exported?(module, :exception, 1)
+
+  defp built_in_exceptions do
+    for module <- Application.spec(:elixir, :modules),
+        name = inspect(module),
+        name =~ "Error",
+        do: name
+  end
+end

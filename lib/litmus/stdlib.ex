@@ -1,0 +1,52 @@
+defmodule Litmus.Stdlib do
+  @moduledoc """
+  The whitelist: what Litmus knows of the VM's built-in functions, which have no code to read, and
+  of the core library. Every other function is inferred from its code.
+  """
+
+  alias Litmus.{AnalysisError, Engine, Exceptions, Results, Settings, Store}
+
+  @doc """
+  The summary of every whitelisted function that the installed Elixir and OTP have.
+
+      iex> Litmus.Stdlib.exception_whitelist()[{:erlang, :hd, 1}].errors
+      MapSet.new([ArgumentError])
+  """
+  @spec exception_whitelist() :: Litmus.results()
+  def exception_whitelist do
+    load()
+    Map.new(Store.names(:whitelist), &{&1, Store.get({:whitelist, &1})})
+  end
+
+  @doc """
+  The summary of one function, or `nil` if it is not on the whitelist. That says nothing of what it
+  can raise: ask `Litmus.analyze_exceptions/2`.
+
+      iex> Litmus.Stdlib.get_exception_info({Map, :fetch!, 2}).errors
+      MapSet.new([KeyError])
+
+      iex> Litmus.Stdlib.get_exception_info({Litmus, :explain, 2})
+      nil
+  """
+  @spec get_exception_info(mfa) :: Exceptions.result() | nil
+  def get_exception_info(mfa) do
+    Results.mfa!(mfa)
+    load()
+    Store.get({:whitelist, mfa})
+  end
+
+  # The answer rests on the toolchain alone, which does not change under a running VM.
+  defp load do
+    unless Store.get(:whitelist_loaded) do
+      case Engine.whitelist(Settings.engine_options(assume: [])) do
+        {:ok, entries} ->
+          Enum.each(entries, fn {mfa, info} -> Store.put({:whitelist, mfa}, info) end)
+
+        {:error, reason} ->
+          raise AnalysisError.describe(nil, reason)
+      end
+
+      Store.put(:whitelist_loaded, true)
+    end
+  end
+end

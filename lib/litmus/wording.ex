@@ -1,0 +1,77 @@
+defmodule Litmus.Wording do
+  @moduledoc false
+  # Turns a finding into text: a headline, the line of source, where each effect comes from, and
+  # the fix.
+
+  alias Litmus.Finding
+  alias Litmus.Wording.{Calls, Effects, Fix, Source}
+
+  @doc "The whole text, for a terminal."
+  @spec format(Finding.t()) :: String.t()
+  def format(finding), do: "#{Source.location(finding.file, finding.line)}: #{message(finding)}"
+
+  @doc "The text without its location, for tools that show that themselves."
+  @spec message(Finding.t()) :: String.t()
+  def message(finding) do
+    paths = Effects.paths(finding.causes, Map.get(finding.details, :erlang_calls, []))
+    paragraphs = excerpt(finding) ++ paths ++ fix(Fix.of(finding))
+
+    Enum.join(
+      ["[#{Finding.code(finding)}] #{headline(finding)}" | Enum.map(paragraphs, &indent/1)],
+      "\n\n"
+    )
+  end
+
+  @spec headline(Finding.t()) :: String.t()
+  def headline(%{rule: rule, details: details}) when rule in [:invalid, :unchecked],
+    do: details.message
+
+  def headline(%{rule: :shown, causes: []} = finding),
+    do: "up to here, #{name(finding)} has no effects"
+
+  def headline(%{rule: rule, details: details} = finding) do
+    can = "can " <> Effects.verbs(Enum.map(finding.causes, & &1.effect))
+
+    case rule do
+      :shown ->
+        "up to here, #{name(finding)} #{can}"
+
+      :raises ->
+        "#{name(finding)} #{can}, which its @raises does not declare"
+
+      :require_raises ->
+        "#{name(finding)} #{can}, and needs a @raises because of `require_raises: true`"
+
+      :effects ->
+        "#{name(finding)} #{can}, which its @effects does not allow"
+
+      :forbids ->
+        "#{name(finding)} #{can}, which its @forbids rules out"
+
+      :callback_raises ->
+        "#{name(finding)} #{can}, which the @callback_raises of #{inspect(details.behaviour)} does not allow"
+
+      :param_raises ->
+        "the fun given to #{Calls.format(details.callee)} as `#{details.parameter}` #{can}, which its @param_raises does not allow"
+
+      _pure ->
+        "the pure block#{if finding.module, do: " in " <> name(finding)} #{can}"
+    end
+  end
+
+  defp name(%{function: nil, module: module}), do: inspect(module)
+  defp name(finding), do: finding |> Finding.subject() |> Calls.format()
+
+  defp excerpt(finding) do
+    case Source.line(finding.file, finding.line) do
+      nil -> []
+      text -> ["  #{finding.line} | #{String.trim(text)}"]
+    end
+  end
+
+  defp fix(nil), do: []
+  defp fix({advice, nil}), do: [advice]
+  defp fix({advice, code}), do: [advice, "  " <> code]
+
+  defp indent(paragraph), do: "  " <> String.replace(paragraph, "\n", "\n  ")
+end

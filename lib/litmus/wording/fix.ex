@@ -1,0 +1,108 @@
+defmodule Litmus.Wording.Fix do
+  @moduledoc false
+  # The advice that ends a finding, and the exact text that makes it pass.
+
+  alias Litmus.{AnalysisError, Bound, Finding}
+  alias Litmus.Pure.Block
+  alias Litmus.Wording.Calls
+
+  @type t :: {advice :: String.t(), code :: String.t() | nil}
+
+  @spec of(Finding.t()) :: t | nil
+  def of(finding),
+    do: fix(finding.rule, finding.details, Enum.map(finding.causes, & &1.effect), finding)
+
+  defp fix(:pure_exception, %{options: options}, effects, _finding) do
+    bound = Bound.widen(Block.bound(options), effects)
+    {"Handle it inside the block, or allow it:", pure(options, allow_exceptions: bound)}
+  end
+
+  defp fix(:pure_effect, %{options: options}, effects, _finding) do
+    level = Block.worst(for {:tag, _tag, level} <- effects, do: level)
+    {"Move it out of the block, or allow it:", pure(options, level: level)}
+  end
+
+  defp fix(:pure_unknown, %{options: options}, effects, finding) do
+    advice =
+      if :unknown in effects,
+        do: "#{remedies(finding)}Move the call out of the block",
+        else: "Write the fun inside the block, or call it outside"
+
+    options = Keyword.drop(options, [:allow_exceptions, :require_termination])
+    {advice <> ". Or give up the check:", pure(options, level: :unknown)}
+  end
+
+  defp fix(:pure_divergence, %{options: options}, _effects, _finding) do
+    {"Recurse on a part of an argument, bound the stream or the wait, or drop the option:",
+     pure(Keyword.delete(options, :require_termination), [])}
+  end
+
+  defp fix(rule, %{bound: bound}, effects, finding) when rule in [:raises, :require_raises],
+    do: {"#{remedies(finding)}Handle it, or declare it:", "@raises #{widened(bound, effects)}"}
+
+  defp fix(:param_raises, details, effects, _finding) do
+    {"Handle it inside the fun, or declare it on #{Calls.format(details.callee)}:",
+     "@param_raises #{details.parameter}: #{widened(details.bound, effects)}"}
+  end
+
+  defp fix(:callback_raises, details, effects, %{function: {name, _arity}}) do
+    {"Handle it, or declare it in #{inspect(details.behaviour)}:",
+     "@callback_raises #{Macro.inspect_atom(:key, name)} #{widened(details.bound, effects)}"}
+  end
+
+  defp fix(rule, %{tags: tags}, effects, finding) when rule in [:effects, :forbids] do
+    performed = for {:tag, tag, _level} <- effects, uniq: true, do: tag
+
+    cond do
+      :unknown in effects ->
+        {"#{remedies(finding)}Unknown code can do anything: avoid the call, or remove @#{rule}.",
+         nil}
+
+      rule == :effects ->
+        {"Avoid the call, or allow it:", "@effects #{literal(Enum.sort(tags ++ performed))}"}
+
+      tags -- performed == [] ->
+        {"Avoid the call, or remove @forbids.", nil}
+
+      true ->
+        {"Avoid the call, or forbid less:", "@forbids #{literal(tags -- performed)}"}
+    end
+  end
+
+  defp fix(rule, _details, _effects, _finding) when rule in [:invalid, :unchecked, :shown],
+    do: nil
+
+  defp remedies(finding) do
+    for %{path: path} <- finding.causes,
+        {:unknown, reason} <- [List.last(path).action],
+        uniq: true,
+        into: "" do
+      case reason do
+        {:module, {module, _name, _arity}, error} ->
+          "#{inspect(module)}: #{AnalysisError.remedy(error)}.\n"
+
+        {:dynamic_call, name, _arity} when name != nil ->
+          "A behaviour's @callback_raises would bound the exceptions of #{name}.\n"
+
+        :nif ->
+          "A @raises on the NIF would be trusted.\n"
+
+        _no_remedy ->
+          ""
+      end
+    end
+  end
+
+  defp pure(options, changes) do
+    case options |> Keyword.merge(changes) |> Enum.sort() do
+      [] ->
+        "pure do"
+
+      options ->
+        "pure #{Enum.map_join(options, ", ", fn {key, value} -> "#{key}: #{literal(value)}" end)} do"
+    end
+  end
+
+  defp widened(bound, effects), do: bound |> Bound.widen(effects) |> literal()
+  defp literal(value), do: inspect(value, limit: :infinity)
+end

@@ -1,0 +1,43 @@
+defmodule Litmus.Wording.Source do
+  @moduledoc false
+  # Reads source files for messages. Code compiled from a string has none, so all of it is optional.
+
+  @doc "The file's path as a message shows it."
+  @spec path(String.t()) :: String.t()
+  def path(file) do
+    relative = Path.relative_to_cwd(file)
+
+    # An installed library names the folder that it was built in, which is of no use here.
+    if Path.type(relative) == :absolute and not File.exists?(relative),
+      do: String.replace(relative, ~r{^.*/(?=(lib|src)/)}, ""),
+      else: relative
+  end
+
+  @spec location(String.t(), non_neg_integer) :: String.t()
+  def location(file, 0), do: path(file)
+  def location(file, line), do: "#{path(file)}:#{line}"
+
+  @spec line(String.t(), non_neg_integer) :: String.t() | nil
+  def line(_file, 0), do: nil
+  def line(file, number), do: file |> lines() |> Enum.at(number - 1)
+
+  @doc "The nearest line that starts with `text`, going up (-1) or down (1) from `start`; or `start`."
+  @spec find_line(String.t(), non_neg_integer, -1 | 1, String.t()) :: non_neg_integer
+  def find_line(file, start, direction, text) do
+    found =
+      for {line, number} <- Enum.with_index(lines(file), 1),
+          (number - start) * direction >= 0 and
+            String.starts_with?(String.trim_leading(line), text),
+          do: number
+
+    Enum.min_by(found, &abs(&1 - start), fn -> start end)
+  end
+
+  defp lines(file) do
+    with {:ok, text} <- File.read(file), true <- String.valid?(text) do
+      String.split(text, ["\r\n", "\n"])
+    else
+      _unreadable -> []
+    end
+  end
+end
