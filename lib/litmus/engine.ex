@@ -6,7 +6,7 @@ defmodule Litmus.Engine do
   # Questions share one engine and take turns at it, so `Litmus.Sources` must never wait for
   # the compiler or ask a question itself.
 
-  alias Litmus.{Native, Sources, Survey}
+  alias Litmus.{Dialect, Native, Sources, Survey}
 
   @typedoc """
   Where a module's code is. `:on_path` lets the engine search the code path. `:definitions` holds
@@ -53,7 +53,10 @@ defmodule Litmus.Engine do
 
   @doc "The summary of every whitelisted function that this toolchain has."
   @spec whitelist([option]) :: {:ok, [{mfa, Litmus.Exceptions.info() | :unknown}]} | failure
-  def whitelist(opts \\ []), do: ask(:whitelist, [], opts)
+  def whitelist(opts \\ []) do
+    with {:ok, entries} <- ask(:whitelist, [], opts),
+         do: {:ok, for({mfa, info} <- entries, do: {mfa, info(info)})}
+  end
 
   @doc """
   For each node of a graph, the labels of every node that it reaches, its own included. Nodes
@@ -65,8 +68,34 @@ defmodule Litmus.Engine do
 
   defp ask_each(question, modules, opts) do
     with {:ok, answers} <- ask(question, modules, opts) do
-      {:ok, Map.new(answers, fn {module, answer} -> {module, :erlang.binary_to_term(answer)} end)}
+      {:ok, Map.new(answers, fn {module, answer} -> {module, decode(answer)} end)}
     end
+  end
+
+  defp decode(answer) do
+    case :erlang.binary_to_term(answer) do
+      {:ok, %{functions: functions} = survey} ->
+        {:ok, %{survey | functions: for(each <- functions, do: %{each | info: info(each.info)})}}
+
+      {:ok, summaries} when is_list(summaries) ->
+        {:ok, for({name, arity, level, info} <- summaries, do: {name, arity, level, info(info)})}
+
+      other ->
+        other
+    end
+  end
+
+  # A MapSet's layout differs by version, so Rust sends lists.
+  defp info(:unknown), do: :unknown
+
+  defp info({errors, defects, throws?, exits?, callbacks}) do
+    %{
+      errors: MapSet.new(errors),
+      defects: MapSet.new(defects),
+      throws: if(throws?, do: :any, else: :none),
+      exits: if(exits?, do: :any, else: :none),
+      callbacks: callbacks
+    }
   end
 
   defp ask(question, modules, opts) do
@@ -79,6 +108,7 @@ defmodule Litmus.Engine do
       code_path: Enum.map(:code.get_path(), &List.to_string/1),
       toolchain: toolchain_dirs(),
       version: "#{System.version()}-#{:erlang.system_info(:version)}",
+      dialect: Dialect.current(),
       whitelist: Path.join(Native.priv_dir(), "stdlib")
     }
 

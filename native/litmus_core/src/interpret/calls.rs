@@ -1,0 +1,270 @@
+//! Calls of named functions.
+
+use super::closures::anything_from;
+use super::{Interpreter, Via};
+use crate::effects::{Action, Class, Effects, Event, Outcome, Reason, Tier, Trace};
+use crate::ir::{Call, Expr, Primitive, Role};
+use crate::limits;
+use crate::name::{Mfa, atom};
+use crate::program::{Definition, Solved, Target};
+use crate::shape::Shape;
+use crate::solve::Summary;
+use std::sync::Arc;
+
+impl Interpreter<'_> {
+    pub(super) fn call(&mut self, call: &Call, expr: &Expr) -> Shape {
+        let Some(args) = self.eval_all(&call.args) else { return Shape::NONE };
+        let via = self.via(call.line, Action::Call(call.callee));
+        match call.primitive {
+            Some(op) => self.written_primitive(op, call, expr, &args, via),
+            None => self.call_function(call.callee, call.local, &args, &via),
+        }
+    }
+
+    /// Calls a function that the code does not name.
+    pub(super) fn call_computed(&mut self, callee: Mfa, args: &[Shape], via: &Via) -> Shape {
+        self.lookup.note_computed_call(self.root, callee);
+        match Primitive::of(callee) {
+            Some(op) => self.primitive(op, args, via),
+            None => self.call_function(callee, false, args, via),
+        }
+    }
+
+    fn call_function(&mut self, callee: Mfa, local: bool, args: &[Shape], via: &Via) -> Shape {
+        match self.lookup.target(callee, local) {
+            _ if self.is_deprecation_notice(callee) => Shape::atom(atom!("ok")),
+            Target::Entry(entry) => self.run_entry(&entry, args, via),
+            Target::Defined(definition) if is_constructor(callee) => {
+                let outcome = self.isolated(|this| this.call_definition(&definition, args, via));
+                self.relay(&as_constructor(&outcome.effects), None);
+                outcome.value
+            }
+            Target::Defined(definition) => {
+                self.observe_call(&definition, args, via);
+                let value = self.call_definition(&definition, args, via);
+                self.as_specified(callee, value)
+            }
+            Target::Assumed(declared) => {
+                self.trust(&declared.events(self.lookup.dialect()), args, via)
+            }
+            Target::Implicit => {
+                if callee.arity == 1 {
+                    let reasons =
+                        Shape::atom(atom!("badarg")).join(&Shape::atom(atom!("function_clause")));
+                    self.emit(&Event::defect(reasons), via);
+                }
+                Shape::DATA
+            }
+            Target::Undefined => {
+                self.emit(
+                    &Event::error(Shape::atom(atom!("undef"))),
+                    &Via::new(via.site, Action::Undefined(callee)),
+                );
+                Shape::NONE
+            }
+            Target::Unknown(error) => {
+                self.unknown_at(via.site, None, Reason::Module(callee, error))
+            }
+        }
+    }
+
+    /// Elixir warns of deprecated arguments as it runs, which is no effect of `1..n`.
+    fn is_deprecation_notice(&self, callee: Mfa) -> bool {
+        let io = atom!("Elixir.IO");
+        callee.module == io
+            && callee.name.as_str().starts_with("warn")
+            && self.frame.place.toolchain
+            && self.frame.place.function.module != io
+    }
+
+    /// A call of code that is taken at its word. It may still run the funs that it is given.
+    pub(super) fn trust(&mut self, events: &[Event], args: &[Shape], via: &Via) -> Shape {
+        events.iter().for_each(|event| self.emit(event, via));
+        let given = anything_from(args).join(&Shape::LOST);
+        let results = self.escape_closures(&Shape::union(args), &given, via);
+        anything_from(&[given, results])
+    }
+
+    fn call_definition(
+        &mut self,
+        definition: &Arc<Definition>,
+        args: &[Shape],
+        via: &Via,
+    ) -> Shape {
+        if let Some(case) = definition
+            .correction
+            .as_ref()
+            .map(|entry| entry.select(args))
+            .filter(|case| !case.infer)
+        {
+            return self.run_entry(case, args, via);
+        }
+        let outcome = match self.lookup.summary(definition) {
+            Summary::Missing => return Shape::NONE,
+            Summary::Growing(outcome) => return self.instantiate(&outcome, args, via),
+            Summary::Solved(solved) if self.lookup.is_own(&solved) => {
+                return self.instantiate(&solved.outcome, args, via);
+            }
+            Summary::Solved(solved) => match self.reenter(definition.mfa().digest(), args) {
+                Some(outcome) => outcome,
+                None if self.frame.place.function == self.root => {
+                    return self.call_with_fuel(definition, &solved, args, via);
+                }
+                None if self.can_afford(definition, &solved, args) => {
+                    self.specialize(definition, &solved, args, via)
+                }
+                None => return self.instantiate(&solved.outcome, args, via),
+            },
+        };
+        self.relay(&outcome.effects, Some(via));
+        outcome.value
+    }
+
+    /// Each call in the function's own text has fuel of its own.
+    fn call_with_fuel(
+        &mut self,
+        definition: &Definition,
+        solved: &Solved,
+        args: &[Shape],
+        via: &Via,
+    ) -> Shape {
+        let fuel = if self.frame.place.toolchain {
+            limits::TOOLCHAIN_CALL_FUEL
+        } else {
+            limits::CALL_FUEL
+        };
+        let (start, outer_end, outer_starved) =
+            (self.budget.steps, self.budget.fuel_ends, self.budget.starved);
+        self.budget.fuel_ends = (start + fuel).min(self.budget.generous);
+        self.budget.starved = false;
+        let special = self
+            .can_afford(definition, solved, args)
+            .then(|| self.specialize(definition, solved, args, via));
+        // The summary had fuel for each of its own calls, so it may know better than a starved run.
+        let general = (special.is_none() || self.budget.starved)
+            .then(|| self.isolated(|this| this.instantiate(&solved.outcome, args, via)));
+        self.budget.fuel_ends = outer_end + (self.budget.steps - start);
+        self.budget.starved = outer_starved;
+        let (outcome, via) = match (special, general) {
+            (Some(special), Some(general))
+                if self.is_noisier(&special.effects, &general.effects) =>
+            {
+                (general, None)
+            }
+            (Some(special), _) => (special, Some(via)),
+            (None, general) => (general.unwrap_or_default(), None),
+        };
+        self.relay(&outcome.effects, via);
+        outcome.value
+    }
+
+    /// Whether evaluating the callee again could tell more than its summary, and there is fuel.
+    fn can_afford(&mut self, definition: &Definition, solved: &Solved, args: &[Shape]) -> bool {
+        let is_settled =
+            solved.outcome.effects.facts().is_empty() && solved.outcome.value.is_single();
+        if is_settled
+            || definition.function.role == Role::Nif
+            || !args.iter().any(Shape::is_informative)
+        {
+            return false;
+        }
+        let cost = (definition.function.body.size as u64).min(limits::CALL_FUEL) / 2;
+        let affordable = self.budget.steps + cost <= self.budget.fuel_ends
+            && self.budget.callees < limits::CALL_DEPTH;
+        self.budget.starved |= !affordable;
+        affordable
+    }
+
+    fn specialize(
+        &mut self,
+        definition: &Definition,
+        solved: &Solved,
+        args: &[Shape],
+        via: &Via,
+    ) -> Outcome {
+        self.budget.callees += 1;
+        let mut outcome = self.settle(definition.mfa().digest(), args, via.site, |this, args| {
+            this.run_definition(definition, args)
+        });
+        self.budget.callees -= 1;
+        solved.cycle.iter().for_each(|trace| outcome.effects.add_traced(&Event::Diverges, trace));
+        outcome
+    }
+
+    fn is_noisier(&self, special: &Effects, general: &Effects) -> bool {
+        let dialect = self.lookup.dialect();
+        let reported = |effects: &Effects| -> Vec<_> {
+            let failures = effects.failures().filter(|(_, tier, _)| *tier == Tier::Error);
+            let names = |class, value| {
+                if class == Class::Error { dialect.names(value) } else { vec![None] }
+            };
+            failures
+                .flat_map(|(class, _, value)| {
+                    names(class, value).into_iter().map(move |name| (class, name))
+                })
+                .collect()
+        };
+        let (more, fewer) = (reported(special), reported(general));
+        let is_covered = |(class, name): &(Class, _)| {
+            fewer.contains(&(*class, *name)) || fewer.contains(&(*class, None))
+        };
+        special.level() > general.level() || !more.iter().all(is_covered)
+    }
+
+    /// What callers see of a function on these arguments.
+    pub(super) fn run_definition(&mut self, definition: &Definition, args: &[Shape]) -> Outcome {
+        let outcome = self.isolated(|this| this.run_text(definition, args, false));
+        let mut outcome = self.correct(definition, outcome, args);
+        let site = definition.function.body.site();
+        // A real path explains more than the declaration, however much longer it is.
+        for event in definition.declared.events(self.lookup.dialect()) {
+            let real = outcome
+                .effects
+                .facts()
+                .iter()
+                .find(|fact| fact.event.resembles(&event))
+                .map(|fact| fact.trace.clone());
+            outcome
+                .effects
+                .add_traced(&event, &real.unwrap_or_else(|| Trace::origin(site, Action::Declared)));
+        }
+        outcome
+    }
+
+    /// What the function itself does.
+    pub(super) fn run_text(
+        &mut self,
+        definition: &Definition,
+        args: &[Shape],
+        observed: bool,
+    ) -> Shape {
+        let body = &definition.function.body;
+        let site = body.site();
+        match definition.function.role {
+            Role::Plain => self.run_body(body, &[], args, observed),
+            Role::Protocol => self.dispatch(definition.mfa(), args, site),
+            Role::Nif if definition.declared.raises.is_none() => self.native_code(site),
+            Role::Nif => {
+                self.emit(&Event::tag(atom!("nif")), &Via::new(site, Action::Declared));
+                anything_from(args).join(&Shape::LOST)
+            }
+        }
+    }
+}
+
+fn is_constructor(callee: Mfa) -> bool {
+    callee.arity == 1 && callee.name == atom!("exception")
+}
+
+/// Formatting an exception's message is no error of the code that raises it; a `raise` in the
+/// constructor itself is.
+fn as_constructor(effects: &Effects) -> Effects {
+    effects.map(|fact| match &fact.event {
+        Event::Failure(Class::Error, Tier::Error, value) => {
+            let is_own = fact.trace.length() == 2
+                && fact.trace.steps().any(|step| matches!(step.action, Action::Raise));
+            Some(if is_own { fact.event.clone() } else { Event::defect(value.clone()) })
+        }
+        other => Some(other.clone()),
+    })
+}

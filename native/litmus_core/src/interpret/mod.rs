@@ -1,0 +1,291 @@
+//! Evaluates functions on shapes.
+//!
+//! A function's summary comes from evaluating it on arguments of which nothing is known but their
+//! position. At a call, the callee's summary is *instantiated*: its callbacks are run on the code
+//! in the actual arguments. While fuel lasts, a callee about whose arguments something is known is
+//! instead evaluated again with them, which is what tells `div(n, 2)` from `div(n, m)` through a
+//! helper. Both give sound answers, so every limit here costs only precision.
+
+mod assume;
+mod branches;
+mod callbacks;
+mod calls;
+mod clauses;
+mod closures;
+mod comprehensions;
+mod data;
+mod dispatch;
+mod entries;
+mod handlers;
+mod observe;
+mod primitives;
+mod protocols;
+mod recursion;
+mod variants;
+
+pub use observe::{Lint, Observations, Passed, observe};
+
+use crate::effects::{Action, Effects, Event, Outcome, Place, Reason, Site, Step, Trace};
+use crate::ir::{Body, Expr, Line, Slot};
+use crate::limits;
+use crate::name::Mfa;
+use crate::patterns::Matcher;
+use crate::program::Definition;
+use crate::shape::Shape;
+use crate::solve::Lookup;
+use smallvec::SmallVec;
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+type Shapes = SmallVec<[Shape; 4]>;
+
+/// The summary of a function, given what `lookup` has for its callees.
+pub fn summarize(lookup: &Lookup, definition: &Definition) -> Outcome {
+    let args: Vec<Shape> = (0..definition.mfa().arity).map(Shape::argument).collect();
+    Interpreter::new(lookup, &definition.function.body).run_definition(definition, &args)
+}
+
+/// The summary of a whitelisted function.
+pub fn summarize_entry(
+    lookup: &Lookup,
+    entry: &crate::whitelist::Entry,
+    file: crate::name::Atom,
+) -> Outcome {
+    let place = Place { function: entry.mfa, file, toolchain: true };
+    let body =
+        Body { place, line: 0, arity: entry.mfa.arity, clauses: Box::new([]), slots: 0, size: 0 };
+    let args: Vec<Shape> = (0..body.arity).map(Shape::argument).collect();
+    Interpreter::new(lookup, &body)
+        .isolated(|this| this.run_entry(entry, &args, &this.via(0, Action::Call(entry.mfa))))
+}
+
+struct Interpreter<'a> {
+    lookup: &'a Lookup<'a>,
+    /// The function being summarised.
+    root: Mfa,
+    frame: Frame,
+    effects: Effects,
+    /// Inside a guard nothing is recorded but whether something may fail.
+    guard: Option<bool>,
+    active: Vec<recursion::Active>,
+    budget: Budget,
+    observer: Option<Box<observe::Observer>>,
+}
+
+/// The variables of one call.
+struct Frame {
+    place: Place,
+    slots: Vec<Shape>,
+    /// The earlier value of each slot that was set, so that a branch can be undone.
+    trail: Vec<(Slot, Shape)>,
+    caught: Vec<handlers::Caught>,
+    /// Whether this is the evaluation of its text that the observer is after.
+    observed: bool,
+}
+
+struct Budget {
+    steps: u64,
+    /// Past this many steps, callees are no longer evaluated again.
+    generous: u64,
+    /// The step at which the call in hand has used up its fuel.
+    fuel_ends: u64,
+    /// Whether that call went without something for want of fuel.
+    starved: bool,
+    callees: usize,
+    depth: usize,
+    /// Branches that the current assumption may still look into.
+    assumptions: u32,
+}
+
+/// The step by which some facts are reached. It is allocated only if there are any.
+struct Via {
+    site: Site,
+    action: Action,
+    step: OnceCell<Arc<Step>>,
+}
+
+impl Via {
+    fn new(site: Site, action: Action) -> Via {
+        Via { site, action, step: OnceCell::new() }
+    }
+
+    fn step(&self) -> &Arc<Step> {
+        self.step.get_or_init(|| Arc::new(Step { site: self.site, action: self.action.clone() }))
+    }
+}
+
+impl Frame {
+    fn new(body: &Body, observed: bool) -> Frame {
+        Frame {
+            place: body.place,
+            slots: vec![Shape::NONE; body.slots],
+            trail: Vec::new(),
+            caught: Vec::new(),
+            observed,
+        }
+    }
+}
+
+impl<'a> Interpreter<'a> {
+    fn new(lookup: &'a Lookup<'a>, root: &Body) -> Interpreter<'a> {
+        let generous = limits::FUNCTION_STEPS + 8 * root.size as u64;
+        Interpreter {
+            lookup,
+            root: root.place.function,
+            frame: Frame {
+                place: root.place,
+                slots: Vec::new(),
+                trail: Vec::new(),
+                caught: Vec::new(),
+                observed: false,
+            },
+            effects: Effects::default(),
+            guard: None,
+            active: Vec::new(),
+            budget: Budget {
+                steps: 0,
+                generous,
+                fuel_ends: 0,
+                starved: false,
+                callees: 0,
+                depth: 0,
+                assumptions: 0,
+            },
+            observer: None,
+        }
+    }
+
+    /// The value of an expression, which is none if it cannot return. Its effects are added.
+    fn eval(&mut self, expr: &Expr) -> Shape {
+        self.budget.steps += 1;
+        match expr {
+            Expr::Const(shape) => return shape.clone(),
+            Expr::Var(slot) => return self.variable(*slot),
+            _ => {}
+        }
+        if self.budget.depth > limits::EVALUATION_DEPTH
+            || self.budget.steps > self.budget.generous * limits::FUNCTION_STEPS_OVERRUN
+        {
+            return self.unknown(0, Reason::Limit("the function takes too long to analyse"));
+        }
+        self.budget.depth += 1;
+        let value = self.eval_compound(expr);
+        self.budget.depth -= 1;
+        value
+    }
+
+    fn eval_compound(&mut self, expr: &Expr) -> Shape {
+        match expr {
+            Expr::Const(_) | Expr::Var(_) => self.eval(expr),
+            Expr::Tuple(items) => self.eval_all(items).map_or(Shape::NONE, Shape::tuple),
+            Expr::List(items, tail) => self.list(items, tail),
+            Expr::Map(map) => self.map(map),
+            Expr::Bits(bits) => self.bits(bits),
+            Expr::Field(field) => self.field(field),
+            Expr::Replace(record, updates) => self.replace(record, updates),
+            Expr::Block(exprs) => self.block(exprs),
+            Expr::Match(matched) => self.matching(matched),
+            Expr::Matches(value, pattern) => self.matches(value, pattern),
+            Expr::Case(case) => self.case(case),
+            Expr::Cond(arms, line) => self.cond(arms, *line),
+            Expr::Logic(logic) => self.logic(logic),
+            Expr::With(with) => self.with(with),
+            Expr::For(comprehension) => self.comprehension(comprehension),
+            Expr::Try(attempt) => self.attempt(attempt),
+            Expr::Receive(receive) => self.receive(receive),
+            Expr::Lambda(lambda) => self.lambda(lambda),
+            Expr::Call(call) => self.call(call, expr),
+            Expr::CallFun(call) => self.call_fun_expr(call),
+            Expr::Apply(call) => self.apply_expr(call),
+            Expr::Marked(marked) => self.marked(marked),
+            Expr::Unknown(reason, line) => self.unknown(*line, Reason::clone(reason)),
+        }
+    }
+
+    /// The order among operands is not promised, so all of them count even if one never returns.
+    fn eval_all(&mut self, exprs: &[Expr]) -> Option<Shapes> {
+        let shapes: Shapes = exprs.iter().map(|expr| self.eval(expr)).collect();
+        shapes.iter().all(|shape| !shape.is_none()).then_some(shapes)
+    }
+
+    fn block(&mut self, exprs: &[Expr]) -> Shape {
+        let mut value = Shape::NONE;
+        for expr in exprs {
+            value = self.eval(expr);
+            if value.is_none() {
+                break;
+            }
+        }
+        value
+    }
+
+    /// A variable that was never set comes from code that was not understood.
+    fn variable(&self, slot: Slot) -> Shape {
+        self.frame
+            .slots
+            .get(slot)
+            .filter(|shape| !shape.is_none())
+            .cloned()
+            .unwrap_or(Shape::UNTRACKED)
+    }
+
+    fn matcher(&self) -> Matcher<'_> {
+        Matcher { slots: &self.frame.slots, structs: self.lookup }
+    }
+
+    fn site(&self, line: Line) -> Site {
+        Site { place: self.frame.place, line }
+    }
+
+    fn via(&self, line: Line, action: Action) -> Via {
+        Via::new(self.site(line), action)
+    }
+
+    /// Adds an event whose origin is this step.
+    fn emit(&mut self, event: &Event, via: &Via) {
+        self.record(event, Some(via), None);
+    }
+
+    /// Adds what happened at the other end of this step.
+    fn relay(&mut self, effects: &Effects, via: Option<&Via>) {
+        effects.facts().iter().for_each(|fact| self.record(&fact.event, via, Some(&fact.trace)));
+    }
+
+    fn record(&mut self, event: &Event, via: Option<&Via>, rest: Option<&Trace>) {
+        if let Some(may_fail) = &mut self.guard {
+            *may_fail = true;
+            return;
+        }
+        self.effects.add(event, via.map(Via::step), rest);
+        if let Some(history) = self.history() {
+            history.add(event, via.map(Via::step), rest);
+        }
+    }
+
+    fn unknown(&mut self, line: Line, reason: Reason) -> Shape {
+        self.unknown_at(self.site(line), None, reason)
+    }
+
+    fn unknown_at(&mut self, site: Site, via: Option<&Via>, reason: Reason) -> Shape {
+        let trace = Trace::origin(site, Action::Unknown(Box::new(reason)));
+        Event::unknown().iter().for_each(|event| self.record(event, via, Some(&trace)));
+        Shape::UNTRACKED
+    }
+
+    /// Runs something and hands back its effects instead of adding them.
+    fn isolated(&mut self, run: impl FnOnce(&mut Self) -> Shape) -> Outcome {
+        let (outer, guard, history) =
+            (std::mem::take(&mut self.effects), self.guard.take(), self.swap_history(None));
+        let value = run(self);
+        self.guard = guard;
+        self.swap_history(history);
+        Outcome { value, effects: std::mem::replace(&mut self.effects, outer) }
+    }
+
+    /// Evaluates as a guard does, and says whether it may fail.
+    fn quietly(&mut self, expr: &Expr) -> (Shape, bool) {
+        let outer = self.guard.replace(false);
+        let value = self.eval(expr);
+        (value, std::mem::replace(&mut self.guard, outer) == Some(true))
+    }
+}

@@ -1,0 +1,61 @@
+//! Every bound on input, time and memory. Reaching one gives a refusal, an unknown or a wider
+//! shape, and never a cleaner answer.
+
+/// The stack of each thread that analyses. It is reserved, and touched only by deep input.
+pub const STACK_BYTES: usize = 512 << 20;
+/// A `.beam` file, or a term once inflated.
+pub const INPUT_BYTES: usize = 128 << 20;
+/// The terms that one decoded term may contain.
+pub const TERMS: usize = 16 << 20;
+/// Nesting of a term. An Erlang list literal nests once for each element.
+pub const TERM_DEPTH: usize = 200_000;
+/// Nesting of expressions and patterns in one function.
+pub const SYNTAX_DEPTH: usize = 12_000;
+/// Nodes in one function, after Erlang's records are expanded.
+pub const FUNCTION_NODES: usize = 4_000_000;
+
+pub const SHAPE_DEPTH: u8 = 8;
+pub const SHAPE_WEIGHT: u32 = 400;
+pub const SHAPE_ATOMS: usize = 64;
+pub const SHAPE_TEXTS: usize = 16;
+pub const SHAPE_RANGES: usize = 12;
+pub const SHAPE_TUPLES: usize = 32;
+pub const SHAPE_MAPS: usize = 24;
+pub const SHAPE_CLOSURES: usize = 24;
+pub const SHAPE_HELD: usize = 96;
+/// Longer tuples, and maps with more known keys, are opaque.
+pub const SHAPE_WIDTH: usize = 120;
+/// The longest string literal that is told apart from other binaries.
+pub const TEXT_BYTES: usize = 24;
+
+/// Distinct values kept for each class of failure, beyond those with an exception's name.
+pub const FAILURE_VALUES: usize = 24;
+
+/// Alternatives into which one guard is unfolded.
+pub const GUARD_ROWS: usize = 16;
+/// Matrix cells that one exhaustiveness check may visit.
+pub const USEFULNESS_STEPS: usize = 200_000;
+/// Missing patterns kept for a message.
+pub const WITNESSES: usize = 8;
+
+/// Steps that one call may spend on re-evaluating callees with its own arguments.
+pub const CALL_FUEL: u64 = 4_000;
+/// The same for a call inside Elixir or OTP, of which there are many more.
+pub const TOOLCHAIN_CALL_FUEL: u64 = 300;
+/// Callees re-evaluated inside each other.
+pub const CALL_DEPTH: usize = 12;
+/// Steps, beyond a multiple of its size, after which a function stops re-evaluating callees.
+pub const FUNCTION_STEPS: u64 = 200_000;
+/// The multiple of that at which the rest of the function is unknown.
+pub const FUNCTION_STEPS_OVERRUN: u64 = 10;
+/// Nesting of the evaluation, across closures and callees.
+pub const EVALUATION_DEPTH: usize = 30_000;
+/// Rounds after which a growing shape becomes "anything".
+pub const ROUNDS: u32 = 24;
+/// Times that one function's summary may grow before it is unknown.
+pub const UPDATES: u32 = 200;
+/// Size-change graphs composed for one cycle of functions.
+pub const SIZE_CHANGE_GRAPHS: usize = 5_000;
+
+/// IR nodes that the shared engine keeps between questions; past them it starts afresh.
+pub const RETAINED_NODES: usize = 4_000_000;

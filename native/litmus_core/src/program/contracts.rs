@@ -1,0 +1,143 @@
+//! What a module declares about itself in its attributes.
+
+use crate::effects::{Class, Dialect, Event, Tier};
+use crate::name::{Atom, atom};
+use crate::shape::Shape;
+use crate::term::Term::{self, Atom as Word, List, Tuple};
+use crate::term::Value;
+use rustc_hash::FxHashMap;
+
+#[derive(Default)]
+pub struct Attributes {
+    pub declared: FxHashMap<(Atom, usize), Declared>,
+    pub callbacks: Vec<((Atom, usize), Bound)>,
+    /// Every contract as it was written, for Elixir to check.
+    pub contracts: Vec<Value>,
+    pub behaviours: Vec<Atom>,
+    pub nifs: Vec<(Atom, usize)>,
+    /// Whether a protocol falls back to `Any`, if it says.
+    pub falls_back: Option<bool>,
+}
+
+/// What callers are told of one function.
+#[derive(Clone, Default)]
+pub struct Declared {
+    pub raises: Option<Bound>,
+    pub performs: Vec<Atom>,
+    /// Positions from 0.
+    pub parameters: Vec<(usize, Bound)>,
+}
+
+/// Exceptions, `throw` and `exit`; `None` is `:any`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bound(Option<Vec<Atom>>);
+
+impl Attributes {
+    /// Reads a keyword list in which a key may repeat, and a value may or may not be in a list.
+    pub fn read(attributes: &Term) -> Attributes {
+        let mut found = Attributes::default();
+        for attribute in attributes.list().unwrap_or_default() {
+            let Tuple([Word(name), value]) = attribute else { continue };
+            match *name {
+                "litmus_contracts" => flatten(value, &mut |contract| found.add_contract(contract)),
+                "behaviour" | "behavior" => {
+                    flatten(value, &mut |name| found.behaviours.extend(name.atom()))
+                }
+                "nifs" => {
+                    flatten(value, &mut |function| found.nifs.extend(name_and_arity(function)))
+                }
+                "__protocol__" => found.falls_back = Some(value.is_set("fallback_to_any")),
+                _ => {}
+            }
+        }
+        found
+    }
+
+    fn add_contract(&mut self, contract: &Term) {
+        self.contracts.extend(Value::copy(contract));
+        let Tuple([Word(kind), function, rest @ ..]) = contract else { return };
+        let Some(function) = name_and_arity(function) else { return };
+        match (*kind, rest) {
+            ("raises", [bound]) => {
+                self.declared.entry(function).or_default().raises = Some(Bound::read(bound))
+            }
+            ("performs", [List(tags)]) => {
+                self.declared
+                    .entry(function)
+                    .or_default()
+                    .performs
+                    .extend(tags.iter().filter_map(Term::atom));
+            }
+            ("param_raises", [position, bound]) => {
+                let parameter = position
+                    .index()
+                    .and_then(|n| n.checked_sub(1))
+                    .map(|n| (n, Bound::read(bound)));
+                self.declared.entry(function).or_default().parameters.extend(parameter);
+            }
+            ("callback_raises", [bound]) => self.callbacks.push((function, Bound::read(bound))),
+            _ => {}
+        }
+    }
+}
+
+impl Declared {
+    /// Reads `%{raises: bound, tags: tags}`.
+    pub fn read(assumption: &Term) -> Declared {
+        let tags = assumption.get("tags").and_then(Term::list).unwrap_or_default();
+        Declared {
+            raises: Some(assumption.get("raises").map_or(Bound(None), Bound::read)),
+            performs: tags.iter().filter_map(Term::atom).collect(),
+            parameters: Vec::new(),
+        }
+    }
+
+    pub fn events(&self, dialect: &Dialect) -> Vec<Event> {
+        let failures = self.raises.iter().flat_map(|bound| bound.events(dialect));
+        failures.chain(self.performs.iter().map(|tag| Event::tag(*tag))).collect()
+    }
+
+    pub fn to_value(&self) -> Value {
+        Value::tuple([
+            Value::list(self.raises.iter().map(Bound::to_value)),
+            Value::list(self.performs.iter().copied()),
+        ])
+    }
+}
+
+impl Bound {
+    fn read(bound: &Term) -> Bound {
+        Bound(bound.list().and_then(|names| names.iter().map(Term::atom).collect()))
+    }
+
+    /// A declared exception may come as its struct or as any of its raw reasons.
+    pub fn events(&self, dialect: &Dialect) -> Vec<Event> {
+        let Some(names) = &self.0 else { return Event::failures(&Shape::LOST).into() };
+        let event = |name: &Atom| match *name {
+            name if name == atom!("throw") => {
+                Event::Failure(Class::Throw, Tier::Error, Shape::LOST)
+            }
+            name if name == atom!("exit") => Event::Failure(Class::Exit, Tier::Error, Shape::LOST),
+            name => Event::error(dialect.values(name)),
+        };
+        names.iter().map(event).collect()
+    }
+
+    pub fn to_value(&self) -> Value {
+        self.0.as_ref().map_or(Value::Atom("any"), |names| Value::list(names.iter().copied()))
+    }
+}
+
+fn flatten(value: &Term, visit: &mut impl FnMut(&Term)) {
+    match value {
+        List(items) => items.iter().for_each(|item| flatten(item, visit)),
+        _ => visit(value),
+    }
+}
+
+fn name_and_arity(function: &Term) -> Option<(Atom, usize)> {
+    match function {
+        Tuple([name, arity]) => name.atom().zip(arity.index()),
+        _ => None,
+    }
+}

@@ -1,0 +1,79 @@
+//! The code under analysis: loaded on demand, kept between questions, dropped when it changes.
+
+mod contracts;
+mod ledger;
+mod module;
+mod world;
+
+pub use contracts::{Bound, Declared};
+pub use ledger::{Ledger, Subject};
+pub use module::{Code, Definition, Module, Solved};
+pub use world::{Assumptions, Target, World};
+
+use crate::effects::Dialect;
+use crate::error::ModuleError;
+use crate::name::Atom;
+use crate::whitelist::Whitelist;
+use parking_lot::{Mutex, RwLock};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// Where code comes from. Within one question it is expected to give the same answers.
+pub trait Loader: Sync {
+    /// Says that these modules are about to be asked for, so that they can be found at once.
+    fn expect(&self, modules: &[Atom]);
+    /// The stamp that [`Loader::load`] would give.
+    fn stamp(&self, module: Atom) -> u64;
+    fn load(&self, module: Atom) -> Loaded;
+    /// Every module whose name begins with `prefix`.
+    fn modules_under(&self, prefix: &str) -> Vec<Atom>;
+    /// The modules that may have `@callback_raises`.
+    fn behaviours(&self) -> Vec<Atom>;
+}
+
+pub struct Loaded {
+    /// Changes whenever anything else here does.
+    pub stamp: u64,
+    pub toolchain: bool,
+    pub source: Result<Source, ModuleError>,
+}
+
+pub enum Source {
+    Beam(Vec<u8>),
+    /// An Elixir module's `file`, `definitions` and `attributes`, in external term format.
+    Definitions(Vec<u8>),
+}
+
+pub struct Program {
+    pub whitelist: Arc<Whitelist>,
+    pub dialect: Dialect,
+    pub ledger: Mutex<Ledger>,
+    modules: RwLock<FxHashMap<Atom, Arc<Module>>>,
+}
+
+impl Program {
+    pub fn new(whitelist: Arc<Whitelist>, dialect: Dialect) -> Program {
+        Program { whitelist, dialect, ledger: Mutex::default(), modules: RwLock::default() }
+    }
+
+    /// A measure of the memory that it holds, in IR nodes.
+    pub fn nodes(&self) -> usize {
+        self.modules.read().values().map(|module| module.nodes()).sum::<usize>()
+            + self.ledger.lock().answer_bytes() / 64
+    }
+
+    fn outdate(&self, changed: &[Subject]) {
+        let outdated = self.ledger.lock().outdate(changed);
+        let mut modules = self.modules.write();
+        for subject in changed {
+            if let Subject::Module(name) = subject {
+                modules.remove(name);
+            }
+        }
+        for subject in outdated {
+            if let Subject::Module(name) = subject {
+                modules.get(&name).inspect(|module| module.forget_summaries());
+            }
+        }
+    }
+}

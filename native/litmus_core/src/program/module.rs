@@ -1,0 +1,185 @@
+//! One module: its exports and attributes at once, its code only when that is wanted.
+
+use super::contracts::{Attributes, Declared};
+use super::{Loaded, Source};
+use crate::beam::{self, Beam};
+use crate::effects::{Outcome, Trace};
+use crate::error::ModuleError;
+use crate::ir::{Function, FunctionKind, Role};
+use crate::lower::{self, Context, Lowered, StructFields, Types};
+use crate::name::{Atom, Mfa};
+use crate::term::{Arena, decode};
+use crate::whitelist::{Entry, Whitelist};
+use parking_lot::{Mutex, RwLock};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::{Arc, OnceLock};
+
+pub struct Module {
+    pub context: Context,
+    pub header: Result<Header, ModuleError>,
+    /// The debug chunk, until it is lowered.
+    chunk: Mutex<Option<Vec<u8>>>,
+    code: OnceLock<Result<Code, ModuleError>>,
+}
+
+pub struct Header {
+    pub exports: FxHashSet<(Atom, usize)>,
+    pub attributes: Attributes,
+}
+
+pub struct Code {
+    pub file: Atom,
+    pub fields: Option<StructFields>,
+    pub types: Types,
+    definitions: FxHashMap<(Atom, usize), Arc<Definition>>,
+    nodes: usize,
+}
+
+/// A function, what is said about it, and its summary once it has one.
+pub struct Definition {
+    pub function: Function,
+    pub declared: Declared,
+    /// A whitelist entry that corrects what is inferred.
+    pub correction: Option<Arc<Entry>>,
+    pub solved: RwLock<Option<Arc<Solved>>>,
+}
+
+pub struct Solved {
+    pub outcome: Outcome,
+    /// The same for functions that were solved together.
+    pub component: u64,
+    /// The recursion that is not known to end, if any.
+    pub cycle: Option<Trace>,
+}
+
+impl Module {
+    pub(super) fn open(loaded: Loaded, context: Context, whitelist: &Whitelist) -> Module {
+        let mut module = Module {
+            context,
+            header: Err(ModuleError::NotFound),
+            chunk: Mutex::new(None),
+            code: OnceLock::new(),
+        };
+        module.header = loaded.source.and_then(|source| match source {
+            Source::Beam(bytes) => match beam::gunzip(&bytes) {
+                Some(inflated) => module.open_beam(&inflated?),
+                None => module.open_beam(&bytes),
+            },
+            Source::Definitions(bytes) => module.open_definitions(&bytes, whitelist),
+        });
+        module
+    }
+
+    pub fn code(&self, whitelist: &Whitelist) -> Result<&Code, ModuleError> {
+        let header = self.header.as_ref().map_err(ModuleError::clone)?;
+        let code = self.code.get_or_init(|| {
+            let chunk = self.chunk.lock().take().filter(|chunk| !chunk.is_empty());
+            let lowered = lower::debug_info(
+                &decode(&chunk.ok_or(ModuleError::NoDebugInfo)?, &Arena::new())?,
+                self.context,
+            )?;
+            Ok(Code::new(lowered, header, whitelist))
+        });
+        code.as_ref().map_err(ModuleError::clone)
+    }
+
+    pub fn is_lowered(&self) -> bool {
+        self.header.is_err() || self.code.get().is_some()
+    }
+
+    /// A measure of the memory that it holds, in IR nodes.
+    pub(super) fn nodes(&self) -> usize {
+        let waiting = self.chunk.lock().as_ref().map_or(0, |chunk| chunk.len() / 64);
+        64 + waiting + self.lowered().map_or(0, |code| code.nodes)
+    }
+
+    pub(super) fn forget_summaries(&self) {
+        for definition in self.lowered().iter().flat_map(|code| code.definitions()) {
+            *definition.solved.write() = None;
+        }
+    }
+
+    fn lowered(&self) -> Option<&Code> {
+        self.code.get()?.as_ref().ok()
+    }
+
+    fn open_beam(&self, bytes: &[u8]) -> Result<Header, ModuleError> {
+        let beam = Beam::parse(bytes)?;
+        if beam.module() != Some(self.context.module) {
+            return Err(ModuleError::malformed("the file holds another module"));
+        }
+        let attributes = match beam.chunk(b"Attr") {
+            Some(chunk) => Attributes::read(&decode(chunk, &Arena::new())?),
+            None => Attributes::default(),
+        };
+        *self.chunk.lock() = beam.chunk(b"Dbgi").map(Vec::from);
+        Ok(Header { exports: beam.exports()?.into_iter().collect(), attributes })
+    }
+
+    fn open_definitions(&self, bytes: &[u8], whitelist: &Whitelist) -> Result<Header, ModuleError> {
+        let arena = Arena::new();
+        let term = decode(bytes, &arena)?;
+        let lowered = lower::definitions(&term, self.context)?;
+        let public =
+            lowered.functions.iter().filter(|function| function.kind == FunctionKind::Public);
+        let header = Header {
+            exports: public.map(|function| (function.mfa.name, function.mfa.arity)).collect(),
+            attributes: term.get("attributes").map(Attributes::read).unwrap_or_default(),
+        };
+        self.code.get_or_init(|| Ok(Code::new(lowered, &header, whitelist)));
+        Ok(header)
+    }
+}
+
+impl Code {
+    fn new(lowered: Lowered, header: &Header, whitelist: &Whitelist) -> Code {
+        let nodes = lowered.functions.iter().map(|function| function.body.size + 16).sum();
+        let definitions = lowered.functions.into_iter().map(|mut function| {
+            let key = (function.mfa.name, function.mfa.arity);
+            if header.attributes.nifs.contains(&key) {
+                function.role = Role::Nif;
+            }
+            let default = whitelist
+                .default_for(function.mfa.module)
+                .filter(|_| header.exports.contains(&key));
+            let correction =
+                whitelist.entry(function.mfa).or(default).filter(|entry| entry.infer).cloned();
+            let mut declared = header.attributes.declared.get(&key).cloned().unwrap_or_default();
+            if function.role == Role::Protocol {
+                let bound =
+                    header.attributes.callbacks.iter().find(|(callback, _)| *callback == key);
+                declared.raises = bound.map(|(_, bound)| bound.clone());
+            }
+            (
+                key,
+                Arc::new(Definition { function, declared, correction, solved: RwLock::new(None) }),
+            )
+        });
+        Code {
+            file: lowered.file,
+            definitions: definitions.collect(),
+            fields: lowered.fields,
+            types: lowered.types,
+            nodes,
+        }
+    }
+
+    pub fn definition(&self, mfa: Mfa) -> Option<&Arc<Definition>> {
+        self.definitions.get(&(mfa.name, mfa.arity))
+    }
+
+    /// In no particular order.
+    pub fn definitions(&self) -> impl Iterator<Item = &Arc<Definition>> {
+        self.definitions.values()
+    }
+}
+
+impl Definition {
+    pub fn mfa(&self) -> Mfa {
+        self.function.mfa
+    }
+
+    pub fn summary(&self) -> Option<Arc<Solved>> {
+        self.solved.read().clone()
+    }
+}

@@ -1,0 +1,189 @@
+//! The questions that can be asked of a program, and their answers.
+
+use crate::effects::Event;
+use crate::error::ModuleError;
+use crate::interpret::{self, Observations};
+use crate::ir::{FunctionKind, Role};
+use crate::name::{Atom, Mfa, atom};
+use crate::program::{Definition, Module, Target, World};
+use crate::solve::{Lookup, solve};
+use crate::term::Value;
+use crate::{report, workers};
+use std::sync::Arc;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Question {
+    Summaries,
+    Survey { paths: bool, lints: bool },
+    Contracts,
+}
+
+impl Question {
+    fn number(self) -> u8 {
+        match self {
+            Question::Summaries => 0,
+            Question::Contracts => 1,
+            Question::Survey { paths, lints } => 2 + u8::from(paths) + 2 * u8::from(lints),
+        }
+    }
+
+    /// Paths can be many times the size of the code, and are wanted only to word a message.
+    fn is_kept(self) -> bool {
+        !matches!(self, Question::Survey { paths: true, .. })
+    }
+}
+
+/// For each module, `{:ok, answer}` or `{:error, reason}` in external term format.
+pub fn answer(world: &World, question: Question, modules: &[Atom]) -> Vec<Vec<u8>> {
+    let known =
+        |name: &Atom| world.program.ledger.lock().answer(*name, question.number()).map(Vec::from);
+    let mut answers: Vec<(Atom, Option<Vec<u8>>)> =
+        modules.iter().map(|name| (*name, known(name))).collect();
+    let wanted: Vec<Atom> =
+        answers.iter().filter(|(_, known)| known.is_none()).map(|(name, _)| *name).collect();
+    if wanted.is_empty() {
+        return answers.into_iter().filter_map(|(_, known)| known).collect();
+    }
+    world.preload(wanted.clone(), |_| question != Question::Contracts);
+    if question != Question::Contracts {
+        let roots = wanted.iter().flat_map(|name| {
+            definitions(world, &world.module(*name), question).unwrap_or_default()
+        });
+        let is_read = |root: &Arc<Definition>| {
+            world.program.whitelist.entry(root.mfa()).is_none_or(|entry| entry.infer)
+        };
+        solve(world, roots.filter(is_read).collect());
+    }
+    // A survey can reach a function that no summary did; it is solved, and the survey repeated.
+    loop {
+        let attempts = workers::map(answers, |(name, known)| {
+            (name, known.map_or_else(|| attempt(world, question, name), Ok))
+        });
+        let missing: Vec<_> = attempts
+            .iter()
+            .filter_map(|(_, attempt)| attempt.as_ref().err())
+            .flatten()
+            .cloned()
+            .collect();
+        answers = attempts.into_iter().map(|(name, attempt)| (name, attempt.ok())).collect();
+        if missing.is_empty() {
+            return answers.into_iter().filter_map(|(_, known)| known).collect();
+        }
+        solve(world, missing);
+    }
+}
+
+/// `[{mfa, info}]` for the whitelisted functions that exist.
+pub fn whitelist(world: &World) -> Value {
+    let mut functions: Vec<Mfa> = world.program.whitelist.functions().collect();
+    functions.sort_unstable_by_key(|mfa| mfa.alphabetical());
+    world.preload(functions.iter().map(|mfa| mfa.module).collect(), |_| false);
+    let targets: Vec<Target> = functions.iter().map(|mfa| world.target(*mfa, false)).collect();
+    let inferred = targets.iter().filter_map(|target| match target {
+        Target::Defined(definition) => Some(definition.clone()),
+        _ => None,
+    });
+    solve(world, inferred.collect());
+    let infos = functions.iter().zip(targets).filter_map(|(mfa, target)| {
+        let effects = match target {
+            Target::Entry(entry) => with_callees(world, |lookup| {
+                interpret::summarize_entry(lookup, &entry, atom!("")).effects
+            }),
+            Target::Defined(definition) => definition.summary()?.outcome.effects.clone(),
+            _ => return None,
+        };
+        Some(Value::tuple([(*mfa).into(), report::info(&effects, &world.program.dialect)]))
+    });
+    Value::list(infos)
+}
+
+fn with_callees<T>(world: &World, evaluate: impl Fn(&Lookup) -> T) -> T {
+    loop {
+        let lookup = Lookup::new(world, 0);
+        let result = evaluate(&lookup);
+        match lookup.take_missing() {
+            missing if missing.is_empty() => return result,
+            missing => solve(world, missing),
+        }
+    }
+}
+
+/// The functions that a question is about, in the order in which they are listed.
+fn definitions(
+    world: &World,
+    module: &Module,
+    question: Question,
+) -> Result<Vec<Arc<Definition>>, ModuleError> {
+    let is_function = |kind| matches!(kind, FunctionKind::Public | FunctionKind::Private);
+    let all = module.code(&world.program.whitelist)?.definitions();
+    let mut definitions: Vec<_> = all
+        .filter(|each| question != Question::Summaries || is_function(each.function.kind))
+        .cloned()
+        .collect();
+    definitions.sort_unstable_by_key(|definition| definition.mfa().alphabetical());
+    Ok(definitions)
+}
+
+/// A module's answer, or the functions that have to be solved first.
+fn attempt(world: &World, question: Question, name: Atom) -> Result<Vec<u8>, Vec<Arc<Definition>>> {
+    let module = world.module(name);
+    let mut missing = Vec::new();
+    let mut describe = |definition: &Arc<Definition>| {
+        let solved = definition.summary();
+        let lookup = Lookup::new(world, solved.as_ref().map_or(0, |solved| solved.component));
+        let described = describe(&lookup, definition, question);
+        missing.extend(lookup.take_missing());
+        lookup.commit([name].into_iter());
+        described
+    };
+    let answer = match question {
+        Question::Contracts => module
+            .header
+            .as_ref()
+            .map(|_| report::module(&module, Vec::new()))
+            .map_err(ModuleError::clone),
+        Question::Summaries => {
+            definitions(world, &module, question).map(|all| Value::list(all.iter().map(describe)))
+        }
+        Question::Survey { .. } => definitions(world, &module, question).and_then(|all| {
+            let file = Value::text(module.code(&world.program.whitelist)?.file.as_str());
+            Ok(report::module(
+                &module,
+                vec![("file", file), ("functions", Value::list(all.iter().map(&mut describe)))],
+            ))
+        }),
+    };
+    if !missing.is_empty() {
+        return Err(missing);
+    }
+    let answer = answer.map_or_else(
+        |error| Value::tagged("error", report::module_error(&error)),
+        |found| Value::tagged("ok", found),
+    );
+    let bytes = answer.encode();
+    if question.is_kept() {
+        world.program.ledger.lock().remember(name, question.number(), bytes.clone());
+    }
+    Ok(bytes)
+}
+
+/// A whitelisted function is described by its entry, which is what its callers get.
+fn describe(lookup: &Lookup, definition: &Arc<Definition>, question: Question) -> Value {
+    let (dialect, function) = (lookup.dialect(), &definition.function);
+    let entry = lookup.world.program.whitelist.entry(function.mfa).filter(|entry| !entry.infer);
+    let by_entry = entry
+        .map(|entry| interpret::summarize_entry(lookup, entry, function.body.place.file).effects);
+    let solved = definition.summary().filter(|_| entry.is_none());
+    let is_stub = function.role == Role::Nif && definition.declared.raises.is_none();
+    let effects = by_entry.as_ref().or(solved.as_ref().map(|solved| &solved.outcome.effects));
+    let seen = report::Seen { function, effects, is_unknown: is_stub && entry.is_none(), dialect };
+    let Question::Survey { paths, lints } = question else { return seen.summary() };
+    let mut observations = match &by_entry {
+        Some(effects) => Observations { causes: effects.clone(), ..Observations::default() },
+        None => interpret::observe(lookup, definition, lints),
+    };
+    for cycle in solved.iter().flat_map(|solved| &solved.cycle) {
+        observations.causes.add_traced(&Event::Diverges, cycle);
+    }
+    seen.survey(&observations, paths)
+}
