@@ -25,9 +25,10 @@ defmodule Litmus.Native do
 
   @spec priv_dir() :: String.t()
   def priv_dir do
-    case :code.priv_dir(:litmus) do
-      {:error, :bad_name} -> Path.join(@root, "priv")
-      dir -> List.to_string(dir)
+    # `:code.priv_dir/1` would take any folder on the code path named "litmus-..." for a version.
+    case :code.which(__MODULE__) do
+      [_ | _] = beam -> Path.expand("../../priv", List.to_string(beam))
+      _no_file -> Path.join(@root, "priv")
     end
   end
 
