@@ -22,7 +22,9 @@ pub const SHAPE_RANGES: usize = 12;
 pub const SHAPE_TUPLES: usize = 32;
 pub const SHAPE_MAPS: usize = 24;
 pub const SHAPE_CLOSURES: usize = 24;
-pub const SHAPE_HELD: usize = 96;
+/// Code that an opaque value may hold before it is untracked.
+pub const SHAPE_HELD_CLOSURES: usize = 16;
+pub const SHAPE_HELD_STRUCTS: usize = 64;
 /// Longer tuples, and maps with more known keys, are opaque.
 pub const SHAPE_WIDTH: usize = 120;
 /// The longest string literal that is told apart from other binaries.
@@ -35,17 +37,20 @@ pub const FAILURE_VALUES: usize = 24;
 pub const GUARD_ROWS: usize = 16;
 /// Matrix cells that one exhaustiveness check may visit.
 pub const USEFULNESS_STEPS: usize = 200_000;
+/// Rows beyond which it is not run merely to rule out a defect or a catch-all.
+pub const DEFECT_ROWS: usize = 24;
 /// Missing patterns kept for a message.
 pub const WITNESSES: usize = 8;
 
 /// Steps that one call may spend on re-evaluating callees with its own arguments.
-pub const CALL_FUEL: u64 = 4_000;
+pub const CALL_FUEL: u64 = 6_000;
 /// The same for a call inside Elixir or OTP, of which there are many more.
 pub const TOOLCHAIN_CALL_FUEL: u64 = 300;
 /// Callees re-evaluated inside each other.
 pub const CALL_DEPTH: usize = 12;
 /// Steps, beyond a multiple of its size, after which a function stops re-evaluating callees.
 pub const FUNCTION_STEPS: u64 = 200_000;
+pub const TOOLCHAIN_FUNCTION_STEPS: u64 = 2_000;
 /// The multiple of that at which the rest of the function is unknown.
 pub const FUNCTION_STEPS_OVERRUN: u64 = 10;
 /// Nesting of the evaluation, across closures and callees.

@@ -175,7 +175,9 @@ fn describe(lookup: &Lookup, definition: &Arc<Definition>, question: Question) -
         .map(|entry| interpret::summarize_entry(lookup, entry, function.body.place.file).effects);
     let solved = definition.summary().filter(|_| entry.is_none());
     let is_stub = function.role == Role::Nif && definition.declared.raises.is_none();
-    let effects = by_entry.as_ref().or(solved.as_ref().map(|solved| &solved.outcome.effects));
+    let inferred =
+        solved.as_ref().map(|solved| interpret::exposed(lookup, definition, &solved.outcome));
+    let effects = by_entry.as_ref().or(inferred.as_ref());
     let seen = report::Seen { function, effects, is_unknown: is_stub && entry.is_none(), dialect };
     let Question::Survey { paths, lints } = question else { return seen.summary() };
     let mut observations = match &by_entry {

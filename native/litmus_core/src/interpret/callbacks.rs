@@ -1,8 +1,8 @@
 //! Callbacks: recording that supplied code is run, and running it once a caller supplies it.
 
-use super::closures::Args;
+use super::closures::{Args, anything_from};
 use super::{Interpreter, Via};
-use crate::effects::{Callback, Event, Outcome, Shield, Usage};
+use crate::effects::{Callback, Effects, Event, Outcome, Shield, Trace, Usage};
 use crate::shape::{Kinds, Origins, Shape};
 use std::sync::Arc;
 
@@ -26,16 +26,35 @@ impl Interpreter<'_> {
             return Shape::NONE;
         }
         let result = Shape::opaque(Kinds::ALL, results);
-        if passed.held_closures().next().is_none() {
-            return result;
+        // The supplied code may hand back the funs that it is handed.
+        match passed.held_closures().next() {
+            Some(_) => anything_from(&[result, passed.clone()]),
+            None => result,
         }
-        // The supplied code may run the funs that it is handed, or hand them back.
-        let returned = self.escape_closures(passed, &result, via);
-        super::closures::anything_from(&[result, passed.clone(), returned])
+    }
+
+    /// Supplied code may run the funs that it is handed. A caller's summary says whether it does,
+    /// but an answer about the function alone has to count them.
+    pub(super) fn expose(&mut self, effects: &mut Effects) {
+        let handed = effects
+            .callbacks()
+            .filter(|(callback, _)| callback.passed.held_closures().next().is_some());
+        let handed: Vec<(Callback, Trace)> =
+            handed.map(|(callback, trace)| (callback.clone(), trace.clone())).collect();
+        for (callback, trace) in handed {
+            let via = Via::new(trace.first().site, trace.first().action.clone());
+            let given = Shape::opaque(Kinds::ALL, Origins::result_of(callback.source));
+            let outcome =
+                self.isolated(|this| this.escape_closures(&callback.passed, &given, &via));
+            effects.extend(&outcome.effects.behind(&callback.shield, self.lookup.dialect()), None);
+        }
     }
 
     /// Applies a summary to actual arguments.
     pub(super) fn instantiate(&mut self, summary: &Outcome, args: &[Shape], via: &Via) -> Shape {
+        self.spend(args);
+        self.spend(std::slice::from_ref(&summary.value));
+        self.budget.steps += summary.effects.facts().len() as u64 / 2;
         let needed =
             summary.effects.facts().iter().fold(summary.value.all_origins(), |needed, fact| {
                 match &fact.event {

@@ -59,7 +59,7 @@ impl Interpreter<'_> {
         let mut result = Shape::NONE;
         let mut fork = self.fork();
         for clause in clauses {
-            if !rest.rows.is_empty() && clause.is_catch_all() {
+            if (2..=limits::DEFECT_ROWS).contains(&rest.rows.len()) && clause.is_catch_all() {
                 rest.is_empty = rest.is_empty || self.missing(&rest, Lists::Any, 1).is_empty();
             }
             self.observe_clause(clause, values, !rest.is_empty);
@@ -181,7 +181,10 @@ impl Interpreter<'_> {
         };
         // Only a wrong kind of argument is an improper list.
         let is_defect = missing.is_empty();
-        if is_defect && !rest.rows.is_empty() && self.missing(rest, Lists::Any, 1).is_empty() {
+        if is_defect
+            && (1..=limits::DEFECT_ROWS).contains(&rest.rows.len())
+            && self.missing(rest, Lists::Any, 1).is_empty()
+        {
             return;
         }
         let value = rest.columns.first().filter(|value| !toolchain && value.has_code());

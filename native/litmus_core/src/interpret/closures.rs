@@ -127,6 +127,8 @@ impl Interpreter<'_> {
     ) -> Shape {
         let outer = std::mem::replace(&mut self.frame, Frame::new(body, observed));
         bound.iter().for_each(|(slot, shape)| self.set(*slot, shape.clone()));
+        self.spend(args);
+        self.budget.steps += (bound.len() + body.clauses.len() / 2) as u64;
         self.budget.depth += 1;
         let value = self.choose(&body.clauses, args, None, Some(Construct::Function), body.line);
         self.budget.depth -= 1;

@@ -45,6 +45,13 @@ pub fn summarize(lookup: &Lookup, definition: &Definition) -> Outcome {
     Interpreter::new(lookup, &definition.function.body).run_definition(definition, &args)
 }
 
+/// A summary's effects as an answer about the function alone.
+pub fn exposed(lookup: &Lookup, definition: &Definition, summary: &Outcome) -> Effects {
+    let mut effects = summary.effects.clone();
+    Interpreter::new(lookup, &definition.function.body).expose(&mut effects);
+    effects
+}
+
 /// The summary of a whitelisted function.
 pub fn summarize_entry(
     lookup: &Lookup,
@@ -128,7 +135,12 @@ impl Frame {
 
 impl<'a> Interpreter<'a> {
     fn new(lookup: &'a Lookup<'a>, root: &Body) -> Interpreter<'a> {
-        let generous = limits::FUNCTION_STEPS + 8 * root.size as u64;
+        let allowed = if root.place.toolchain {
+            limits::TOOLCHAIN_FUNCTION_STEPS
+        } else {
+            limits::FUNCTION_STEPS
+        };
+        let generous = allowed + 8 * root.size as u64;
         Interpreter {
             lookup,
             root: root.place.function,
@@ -227,6 +239,12 @@ impl<'a> Interpreter<'a> {
             .filter(|shape| !shape.is_none())
             .cloned()
             .unwrap_or(Shape::UNTRACKED)
+    }
+
+    /// Counts the work of handling these shapes.
+    fn spend(&mut self, shapes: &[Shape]) {
+        self.budget.steps +=
+            shapes.iter().map(|shape| 1 + u64::from(shape.weight()) / 4).sum::<u64>();
     }
 
     fn matcher(&self) -> Matcher<'_> {

@@ -101,7 +101,8 @@ fn watch(
     interpreter.effects = Effects::by_site();
     interpreter.observer = Some(Box::new(observer));
     let value = interpreter.run_text(definition, args, true);
-    let effects = std::mem::take(&mut interpreter.effects);
+    let mut effects = std::mem::take(&mut interpreter.effects);
+    interpreter.expose(&mut effects);
     let observer = interpreter.observer.take().map(|observer| *observer).unwrap_or_default();
     (interpreter.correct(definition, Outcome { value, effects }, args).effects, observer)
 }

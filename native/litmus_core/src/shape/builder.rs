@@ -5,7 +5,7 @@ use super::{Code, Ints, Kinds, Known, Origins, Part, Shape};
 use crate::limits;
 use crate::name::mix;
 use smallvec::SmallVec;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 #[derive(Default)]
 pub struct Builder {
@@ -49,8 +49,9 @@ impl Builder {
     /// Lets the opaque kinds hold all of the code in `shape`.
     pub fn hold(&mut self, shape: &Shape) {
         self.origins |= shape.all_origins();
-        if shape.lists_code() {
-            shape.parts().iter().for_each(|part| self.hold_part(part));
+        if let Some(code) = shape.listed_code() {
+            self.origins |= code.origins;
+            self.parts.extend(code.parts().iter().cloned());
         }
     }
 
@@ -89,7 +90,7 @@ impl Builder {
         }
     }
 
-    fn hold_part(&mut self, part: &Part) {
+    pub(super) fn hold_part(&mut self, part: &Part) {
         match part {
             Part::Held(_) => self.parts.push(part.clone()),
             Part::Closure(closure) => self.parts.push(Part::Held(closure.code.clone())),
@@ -103,6 +104,12 @@ impl Builder {
 
     /// Splits ranges at zero, and turns those that cover a whole sign into kinds.
     fn tidy_ints(&mut self) {
+        if let [Part::Range(range)] = &self.parts[..]
+            && range.low == range.high
+            && range.low != 0
+        {
+            return;
+        }
         let mut ranges: SmallVec<[_; 4]> = SmallVec::new();
         self.parts.retain(|part| match part {
             Part::Range(range) => {
@@ -184,7 +191,9 @@ impl Builder {
 
     fn tidy_held(&mut self) {
         let held = self.parts.iter().rev().take_while(|part| matches!(part, Part::Held(_))).count();
-        if held > limits::SHAPE_HELD {
+        let is_closure = |part: &&Part| !matches!(part, Part::Held(Code::Struct(_)));
+        let closures = self.parts.iter().rev().take(held).filter(is_closure).count();
+        if closures > limits::SHAPE_HELD_CLOSURES || held - closures > limits::SHAPE_HELD_STRUCTS {
             self.origins |= Origins::UNTRACKED;
         }
         if self.origins.meets(Origins::UNTRACKED) || !self.opaque.meets(Kinds::CARRIERS) {
@@ -200,14 +209,15 @@ fn measure(parts: SmallVec<[Part; 4]>) -> Known {
         origins: Origins::NONE,
         lists_code: false,
         depth: 0,
-        weight: 0,
+        weight: 1,
         digest: 0,
+        code: OnceLock::new(),
     };
     for part in parts {
         let (class, key) = part.key();
         known.digest = mix(mix(known.digest ^ u64::from(class), key), part.own_digest());
         known.kinds |= part.kinds();
-        known.weight += 1;
+        known.weight += u32::from(!matches!(part, Part::Held(_)));
         known.depth = known.depth.max(u8::from(!part.is_leaf()));
         known.lists_code |= match &part {
             Part::Closure(_) | Part::Held(_) => true,

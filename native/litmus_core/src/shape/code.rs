@@ -86,12 +86,24 @@ impl Shape {
 
     /// Anything that can be taken out of this value or built around it.
     pub fn anything_from(&self) -> Shape {
-        if !self.lists_code() {
-            return Shape::opaque(Kinds::ALL, self.all_origins());
+        let plain = Shape::opaque(Kinds::ALL, self.all_origins());
+        match self.listed_code() {
+            Some(code) if !(plain.origins | code.origins).meets(Origins::UNTRACKED) => {
+                Shape { known: code.known.clone(), ..plain }
+            }
+            Some(code) => Shape::opaque(Kinds::ALL, plain.origins | code.origins),
+            None => plain,
         }
-        let mut builder = Builder::opaque(Kinds::ALL, Origins::NONE);
-        builder.hold(self);
-        builder.finish()
+    }
+
+    /// An opaque value that holds the closures and structs in this one, if there are any.
+    pub(super) fn listed_code(&self) -> Option<&Shape> {
+        let known = self.known.as_ref().filter(|known| known.lists_code)?;
+        Some(known.code.get_or_init(|| {
+            let mut builder = Builder::opaque(Kinds::ALL, Origins::NONE);
+            known.parts.iter().for_each(|part| builder.hold_part(part));
+            builder.finish()
+        }))
     }
 
     /// Every closure and struct in this value, at any depth, with its opaque remainder.
@@ -154,6 +166,10 @@ impl Shape {
     pub fn substitute(&self, supply: &[Shape]) -> Shape {
         if !self.all_origins().meets(Origins::SUPPLIED) {
             return self.clone();
+        }
+        if self.known.is_none() && self.origins.bits().is_power_of_two() {
+            let supplied = self.origins.sources().next().and_then(|source| supply.get(source));
+            return supplied.unwrap_or(&Shape::UNTRACKED).anything_from().only(self.opaque);
         }
         let mut builder = Builder::opaque(self.opaque, self.origins - Origins::SUPPLIED);
         for source in self.origins.sources() {

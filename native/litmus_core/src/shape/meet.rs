@@ -12,6 +12,11 @@ impl Shape {
         if self.known.is_none() || !self.may_be(kinds) {
             return Shape::opaque(self.opaque & kinds, self.origins);
         }
+        if self.known.as_ref().is_some_and(|known| known.kinds.within(kinds))
+            && (self.opaque & kinds).meets(Kinds::CARRIERS) == self.opaque.meets(Kinds::CARRIERS)
+        {
+            return Shape { opaque: self.opaque & kinds, ..self.clone() };
+        }
         let kept = |part: &&Part| matches!(part, Part::Held(_)) || part.kinds().meets(kinds);
         let mut builder = Builder::opaque(self.opaque & kinds, self.origins);
         builder.extend(self.parts().iter().filter(kept).cloned());

@@ -34,7 +34,7 @@ use crate::limits;
 use crate::name::{Atom, atom};
 use smallvec::SmallVec;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 #[derive(Clone, Default)]
 pub struct Shape {
@@ -53,6 +53,8 @@ struct Known {
     depth: u8,
     weight: u32,
     digest: u64,
+    /// The code in the parts, as an opaque value, once it has been asked for.
+    code: OnceLock<Shape>,
 }
 
 impl Shape {
@@ -142,8 +144,8 @@ impl Shape {
         if self.known.is_none() && other.known.is_none() {
             return Shape::opaque(opaque, origins);
         }
-        for (whole, plain) in [(self, other), (other, self)] {
-            if plain.known.is_none() && whole.opaque == opaque && whole.origins == origins {
+        for (whole, other) in [(self, other), (other, self)] {
+            if whole.opaque == opaque && whole.origins == origins && whole.has_parts_of(other) {
                 return whole.clone();
             }
         }
@@ -278,6 +280,18 @@ impl Shape {
         let mut builder = Builder::opaque(self.opaque, self.origins);
         builder.extend(kept.cloned());
         if builder.len() == self.parts().len() { self.clone() } else { builder.finish() }
+    }
+
+    /// Whether a glance shows that the other's known parts add nothing to this shape.
+    fn has_parts_of(&self, other: &Shape) -> bool {
+        match (&other.known, other.parts()) {
+            (None, _) => true,
+            (Some(known), _) if known.kinds.within(self.opaque) && !known.lists_code => {
+                known.origins.bits() & !self.origins.bits() == 0
+            }
+            (_, [only]) => self.parts().contains(only),
+            _ => false,
+        }
     }
 
     fn depth(&self) -> u8 {

@@ -57,7 +57,8 @@ impl Interpreter<'_> {
     /// `raise value`: a message, a module, or an exception.
     pub(super) fn exception_from(&mut self, value: &Shape, via: &Via) -> Shape {
         let mut result = Shape::NONE;
-        if value.may_be(Kinds::BINARY) {
+        // An exception that cannot be named stands for the one that a message makes, too.
+        if value.may_be(Kinds::BINARY) && !value.opaque_kinds().meets(Kinds::OTHER_ATOM) {
             result = Shape::exception(atom!("Elixir.RuntimeError"), &Shape::DATA);
         }
         if value.may_be(Kinds::ATOM) {
