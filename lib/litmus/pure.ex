@@ -68,7 +68,7 @@ defmodule Litmus.Pure do
         code
 
       true ->
-        InMemory.check_block(block, snippet(code, env), code, env)
+        InMemory.Block.check(block, snippet(code, env), code, env)
     end
   end
 

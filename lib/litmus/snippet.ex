@@ -43,9 +43,9 @@ defmodule Litmus.Snippet do
   def causes(source, sources \\ %{}) do
     opts = Settings.engine_options(paths: true, sources: Map.put(sources, __MODULE__, source))
 
-    with {:ok, %{__MODULE__ => %{functions: [%{blocks: blocks}]}}} <-
+    with {:ok, %{__MODULE__ => %{functions: [function]}}} <-
            Results.all(Engine.survey([__MODULE__], opts)),
-         do: {:ok, Enum.flat_map(blocks, & &1.causes)}
+         do: {:ok, List.first(function.blocks, function).causes}
   end
 
   # In a module's body an attribute is read from the compiler's tables, which is no effect of the

@@ -4,7 +4,7 @@ defmodule Litmus.Stdlib do
   of the core library. Every other function is inferred from its code.
   """
 
-  alias Litmus.{AnalysisError, Engine, Exceptions, Results, Settings, Store}
+  alias Litmus.{AnalysisError, Engine, Exceptions, Results, Rewrites, Settings, Store}
 
   @doc """
   The summary of every whitelisted function that the installed Elixir and OTP have.
@@ -35,11 +35,21 @@ defmodule Litmus.Stdlib do
     Store.get({:whitelist, mfa})
   end
 
+  # The compiler turns a call such as `Map.fetch!/2` into one of a built-in, whose entry it shares.
+  # Arguments may change places on the way, so one with callbacks is left out.
+  defp rewritten(entries) do
+    for {compiled, written} <- Rewrites.all(),
+        %{callbacks: []} = info <- [entries[compiled]],
+        mfa <- written,
+        do: {mfa, info}
+  end
+
   # The answer rests on the toolchain alone, which does not change under a running VM.
   defp load do
     unless Store.get(:whitelist_loaded) do
       case Engine.whitelist(Settings.engine_options(assume: [])) do
         {:ok, entries} ->
+          entries = rewritten(Map.new(entries)) ++ entries
           Enum.each(entries, fn {mfa, info} -> Store.put({:whitelist, mfa}, info) end)
 
         {:error, reason} ->

@@ -2,8 +2,10 @@ defmodule Litmus.Check.Blocks do
   @moduledoc false
   # The findings of `pure` blocks and of `Litmus.show_effects/0`.
 
-  alias Litmus.{Check, Finding, Snippet, Survey}
+  alias Litmus.{Check, Finding, Snippet, Sources, Survey}
+  alias Litmus.Exceptions.Info
   alias Litmus.Pure.Block
+  alias Litmus.Sources.Definitions
 
   @rules %{
     exception: :pure_exception,
@@ -39,7 +41,25 @@ defmodule Litmus.Check.Blocks do
       for {:body_block, block, source} <- survey.contracts,
           do: of_snippet(block, source, place, sources)
 
-    in_functions ++ Enum.concat(in_body)
+    in_functions ++ Enum.concat(in_body) ++ unseen(module, survey, sources)
+  end
+
+  # A recorded block that the engine did not report is either in code that it could not read, or
+  # gone: a macro may expand code and drop it, and an override drops a function.
+  defp unseen(module, survey, sources) do
+    seen = for function <- survey.functions, block <- function.blocks, do: block.id
+
+    for {:pure, id, block} <- survey.contracts,
+        id not in seen,
+        function <- Definitions.marked(source(module, sources), {:pure, id}),
+        place = %{module: module, function: function, file: survey.file},
+        finding <-
+          of_block(
+            block,
+            unread(Tuple.insert_at(function, 0, module), survey.file, block.line),
+            place
+          ),
+        do: finding
   end
 
   @doc "The findings of a block that is outside any function."
@@ -69,6 +89,19 @@ defmodule Litmus.Check.Blocks do
         finding <-
           Finding.caused(@rules[breach], causes, Map.put(place, :line, block.line), block),
         do: finding
+  end
+
+  defp source(module, sources) do
+    with :on_path <- sources[module] || Sources.locate(module),
+         do: {:beam, module |> :code.get_object_code() |> elem(1)}
+  end
+
+  defp unread(mfa, file, line) do
+    path = [
+      %{in: mfa, file: file, line: line, action: {:unknown, {:limit, "the block was not read"}}}
+    ]
+
+    for effect <- [:unknown, :diverges | Info.anything()], do: %{effect: effect, path: path}
   end
 
   defp implied?(%{path: [site | _deeper] = path}, unknown),

@@ -19,7 +19,7 @@ defmodule Litmus.Native.Library do
     installed = Path.join([root, "priv", "native", name])
     kept = Path.join([Cargo.target_dir(root), "litmus", name])
 
-    if File.regular?(installed) or not File.exists?(Path.join(root, "Cargo.toml")) do
+    if File.regular?(installed) do
       :noop
     else
       with :ok <- build(root, id, kept), do: place(kept, installed, 1)

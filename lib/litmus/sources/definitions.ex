@@ -32,4 +32,30 @@ defmodule Litmus.Sources.Definitions do
 
     source(file, definitions, attributes)
   end
+
+  @doc "The functions that have a node with the given `:litmus` mark."
+  @spec marked(Litmus.Engine.source(), term) :: [{atom, arity}]
+  def marked(source, mark),
+    do:
+      for(
+        {function, _kind, _meta, clauses} <- read(source),
+        holds?(clauses, {:litmus, mark}),
+        do: function
+      )
+
+  defp read({:definitions, binary}), do: :erlang.binary_to_term(binary).definitions
+  defp read({:file, path}), do: read({:beam, File.read!(path)})
+
+  defp read({:beam, beam}) do
+    {:ok, {module, [debug_info: {:debug_info_v1, backend, data}]}} =
+      :beam_lib.chunks(beam, [:debug_info])
+
+    {:ok, %{definitions: definitions}} = backend.debug_info(:elixir_v1, module, data, [])
+    definitions
+  end
+
+  defp holds?(part, part), do: true
+  defp holds?([head | tail], part), do: holds?(head, part) or holds?(tail, part)
+  defp holds?(tuple, part) when is_tuple(tuple), do: holds?(Tuple.to_list(tuple), part)
+  defp holds?(_leaf, _part), do: false
 end

@@ -31,6 +31,11 @@ defmodule Litmus.Sources.Replay do
     end
   end
 
+  @doc "The code that a definition further down a file will have, as far as can be told before it runs."
+  @spec preview(Search.site(), Path.t()) :: Litmus.Engine.source() | nil
+  def preview(%{name: module} = site, file),
+    do: isolated(fn -> site |> StandIn.debug_info(module, file) |> definitions(module, file) end)
+
   @doc "Whether this process is replaying a module, while the engine waits for it."
   @spec running?() :: boolean
   def running?, do: Process.get(__MODULE__, false)
@@ -60,10 +65,14 @@ defmodule Litmus.Sources.Replay do
   end
 
   defp replay(site, module, file, md5) do
-    {:debug_info_v1, backend, data} = StandIn.debug_info(site, module, file)
+    {:debug_info_v1, backend, data} = debug_info = StandIn.debug_info(site, module, file)
     {:ok, forms} = backend.debug_info(:erlang_v1, module, data, [])
     {:ok, ^module, beam} = :compile.noenv_forms(forms, [:binary, :return_errors])
     {:ok, {^module, ^md5}} = :beam_lib.md5(beam)
+    definitions(debug_info, module, file)
+  end
+
+  defp definitions({:debug_info_v1, backend, data}, module, file) do
     {:ok, code} = backend.debug_info(:elixir_v1, module, data, [])
     Definitions.source(file, code.definitions, code.attributes)
   end

@@ -3,28 +3,13 @@ defmodule Litmus.Wording.Calls do
   # Names a call as its author wrote it. The compiler turns `Map.fetch!/2` into `:maps.get/2`,
   # and that is what the engine sees.
 
-  alias Litmus.{Compiler, Survey}
+  alias Litmus.{Rewrites, Survey}
   alias Litmus.Wording.Source
-
-  # Where several functions compile to one and there is no source, the first is named.
-  @rewritten [Kernel, String, Map, Process, System, List, Integer, Atom, Tuple, IO, Function] ++
-               [Float, Enum, Node, Port, Bitwise]
-
-  @written_as Enum.group_by(
-                for(
-                  module <- @rewritten,
-                  {name, arity} <- module.__info__(:functions),
-                  call = {module, name, arity},
-                  Compiler.compiled_call(call) != call,
-                  do: call
-                ),
-                &Compiler.compiled_call/1
-              )
 
   @doc "`erlang_calls` are known to be written as Erlang calls, should there be no source file."
   @spec as_written(mfa, Survey.step(), [{module, atom}]) :: mfa
   def as_written({module, name, _arity} = compiled, step, erlang_calls) do
-    with {:ok, candidates} <- Map.fetch(@written_as, compiled),
+    with {:ok, candidates} <- Map.fetch(Rewrites.all(), compiled),
          false <- Path.extname(step.file) in [".erl", ".hrl", ".xrl", ".yrl"] do
       text = Source.line(step.file, step.line)
 

@@ -20,6 +20,11 @@ defmodule Litmus.Wording.Steps do
   def action(%{action: {:call, callee}} = step, erlang_calls),
     do: "calls " <> (callee |> Calls.as_written(step, erlang_calls) |> Calls.format())
 
+  def action(%{action: {:cycle, functions}} = step, _erlang_calls) do
+    {later, first} = Enum.split_while(functions, &(&1 != step.in))
+    describe({:cycle, first ++ later})
+  end
+
   def action(%{action: action}, _erlang_calls), do: describe(action)
 
   defp actor({Litmus.Snippet, _name, _arity}), do: "the block"
