@@ -55,13 +55,25 @@ defmodule Litmus.Build do
     false
   end
 
+  @doc """
+  Runs `compile` without the check of these builds, for a task that must work on a project with
+  findings. No stamp is left, so the next compile does check.
+  """
+  @spec unchecked([t], (() -> result)) :: result when result: term
+  def unchecked(builds, compile) do
+    Enum.each(builds, &Store.put({:deferred, &1}, true))
+    compile.()
+  after
+    Enum.each(builds, &Store.take({:deferred, &1}))
+  end
+
   defp finish(build, {status, diagnostics}) do
     compiled = Enum.filter(Store.names({:compiled, build}), &Store.take({{:compiled, build}, &1}))
     Carrier.verify(build)
     stamp = Stamp.current()
 
     cond do
-      status == :error ->
+      status == :error or Store.get({:deferred, build}) ->
         {status, diagnostics}
 
       status == :noop and Stamp.passed?(build, stamp) ->

@@ -18,7 +18,11 @@ defmodule Litmus.Check do
   is `Mix.Project.compile_path/0`. Those of `Litmus.show_effects/0` have severity `:information`.
   """
   @spec project(Path.t()) :: [Finding.t()]
-  def project(ebin) do
+  def project(ebin), do: ebin |> unfiltered() |> Filter.apply()
+
+  @doc "Like `project/1`, with the findings that are ignored or only echo another."
+  @spec unfiltered(Path.t()) :: [Finding.t()]
+  def unfiltered(ebin) do
     sources = Sources.in_folder(ebin)
     opts = Settings.engine_options(sources: sources)
 
@@ -30,7 +34,8 @@ defmodule Litmus.Check do
 
   @doc "The findings of the given modules, sorted. `sources` overrides `Litmus.Sources`."
   @spec modules([module], sources) :: [Finding.t()]
-  def modules(modules, sources), do: check(modules, Settings.engine_options(sources: sources))
+  def modules(modules, sources),
+    do: modules |> check(Settings.engine_options(sources: sources)) |> Filter.apply()
 
   # A module with no contract of its own may still implement a bounded callback or pass a fun to
   # a bounded parameter.
@@ -51,7 +56,7 @@ defmodule Litmus.Check do
     with {:ok, without_paths} <- findings(modules, opts),
          suspects = without_paths |> Enum.map(& &1.module) |> Enum.uniq(),
          {:ok, findings} <- findings(suspects, [paths: true] ++ opts) do
-      Filter.apply(findings)
+      findings
     else
       {:error, reason} -> [unchecked(nil, reason, opts[:sources])]
     end
@@ -96,13 +101,17 @@ defmodule Litmus.Check do
   defp records(answers),
     do: for({module, {:ok, answer}} <- answers, into: %{}, do: {module, answer.contracts})
 
-  defp unchecked(module, reason, sources) do
+  @doc "The finding for a module that cannot be analysed."
+  @spec unchecked(module | nil, AnalysisError.reason(), sources) :: Finding.t()
+  def unchecked(module, reason, sources) do
     file = sources |> Map.get(module) |> chunk(:compile_info) |> Keyword.get(:source, "nofile")
     place = %{module: module, file: to_string(file), line: 0}
     Finding.new(:unchecked, place, %{message: AnalysisError.describe(module, reason)})
   end
 
-  defp chunk(source, name) do
+  @doc "A chunk of a `.beam` file, or nothing."
+  @spec chunk(Engine.source() | nil, :attributes | :compile_info | :imports) :: list
+  def chunk(source, name) do
     with {:file, path} <- source,
          {:ok, {_module, [{^name, values}]}} <- :beam_lib.chunks(String.to_charlist(path), [name]) do
       values

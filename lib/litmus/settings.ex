@@ -4,11 +4,29 @@ defmodule Litmus.Settings do
   # engine's cache folder, the assumptions, or which findings are left out.
 
   alias Litmus.Engine
+  alias Litmus.Settings.{Locations, Reader}
 
   @type t :: %{assume: [Engine.assumption()], ignore: [{code :: String.t(), mfa | module}]}
 
+  @doc "Raises `Mix.Error` if a `.litmus.exs` is badly written."
   @spec load() :: t
-  def load, do: %{assume: [], ignore: []}
+  def load do
+    entries = if mix_project?(), do: entries(Locations.in_force()), else: []
+
+    %{
+      assume: for(%{key: :assume, value: value} <- entries, do: value),
+      ignore: for(%{key: :ignore, value: value} <- entries, do: value)
+    }
+  end
+
+  @doc "The entries of the files that exist, each with its place."
+  @spec entries([Path.t()]) :: [Reader.entry()]
+  def entries(files) do
+    case Reader.read(Enum.filter(files, &File.exists?/1)) do
+      {:ok, entries} -> entries
+      {:error, message} -> Mix.raise(message)
+    end
+  end
 
   @doc "Adds the project's options to those of one question."
   @spec engine_options([Engine.option()]) :: [Engine.option()]

@@ -4,7 +4,9 @@ defmodule Litmus.Wording do
   # the fix.
 
   alias Litmus.Finding
-  alias Litmus.Wording.{Calls, Effects, Fix, Source}
+  alias Litmus.Wording.{Calls, Effects, Fix, Lints, Source}
+
+  @lints Lints.rules()
 
   @doc "The whole text, for a terminal."
   @spec format(Finding.t()) :: String.t()
@@ -14,7 +16,7 @@ defmodule Litmus.Wording do
   @spec message(Finding.t()) :: String.t()
   def message(finding) do
     paths = Effects.paths(finding.causes, Map.get(finding.details, :erlang_calls, []))
-    paragraphs = excerpt(finding) ++ paths ++ fix(Fix.of(finding))
+    paragraphs = excerpt(finding) ++ paths ++ fix(advice(finding))
 
     Enum.join(
       ["[#{Finding.code(finding)}] #{headline(finding)}" | Enum.map(paragraphs, &indent/1)],
@@ -25,6 +27,8 @@ defmodule Litmus.Wording do
   @spec headline(Finding.t()) :: String.t()
   def headline(%{rule: rule, details: details}) when rule in [:invalid, :unchecked],
     do: details.message
+
+  def headline(%{rule: rule} = finding) when rule in @lints, do: Lints.headline(finding)
 
   def headline(%{rule: :shown, causes: []} = finding),
     do: "up to here, #{name(finding)} has no effects"
@@ -68,6 +72,9 @@ defmodule Litmus.Wording do
       text -> ["  #{finding.line} | #{String.trim(text)}"]
     end
   end
+
+  defp advice(%{rule: rule} = finding) when rule in @lints, do: Lints.fix(finding)
+  defp advice(finding), do: Fix.of(finding)
 
   defp fix(nil), do: []
   defp fix({advice, nil}), do: [advice]

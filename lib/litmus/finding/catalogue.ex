@@ -1,7 +1,7 @@
 defmodule Litmus.Finding.Catalogue do
   @moduledoc false
   # Every kind of finding. A code is never reused or renumbered, because users' settings name it.
-  # LIT0xx are found by the compiler; LIT1xx are kept for lints.
+  # LIT0xx are found by the compiler; LIT1xx only by `mix litmus.check`.
 
   alias Litmus.ContractError
   alias Litmus.Pure.ImpurityError
@@ -37,13 +37,36 @@ defmodule Litmus.Finding.Catalogue do
                   {"LIT011", :invalid, :error, ContractError, "a declaration is badly written"},
                   {"LIT012", :unchecked, :error, ContractError,
                    "a module's promises cannot be checked"},
-                  {"LIT013", :shown, :information, nil, "the effects at a Litmus.show_effects()"}
+                  {"LIT013", :shown, :information, nil, "the effects at a Litmus.show_effects()"},
+                  {"LIT101", :dead_handler, :warning, nil, "a handler can never match"},
+                  {"LIT102", :missing_variants, :warning, nil,
+                   "clauses miss variants of a closed set"},
+                  {"LIT103", :unreachable_catch_all, :warning, nil,
+                   "a catch-all clause can never be reached"},
+                  {"LIT104", :missing_bang, :warning, nil,
+                   "a public function without a bang can raise"},
+                  {"LIT105", :wide_raises, :warning, nil,
+                   "a @raises is wider than it needs to be"},
+                  {"LIT106", :unused_setting, :warning, nil, "an entry of .litmus.exs is unused"}
                 ] do
               %{code: code, rule: rule, severity: severity, error: error, title: title}
             end)
 
   @spec all() :: [entry]
   def all, do: @entries
+
+  @doc "The entry for a code that a user typed, or a complaint."
+  @spec by_code(String.t()) :: {:ok, entry} | {:error, String.t()}
+  def by_code(code) do
+    case Enum.find(@entries, &(&1.code == String.upcase(code))) do
+      nil ->
+        hint = Litmus.Options.did_you_mean(String.upcase(code), Enum.map(@entries, & &1.code))
+        {:error, "there is no code #{inspect(code)}.#{hint} `mix litmus.explain` lists the codes"}
+
+      entry ->
+        {:ok, entry}
+    end
+  end
 
   @spec fetch!(rule) :: entry
   for entry <- @entries do

@@ -33,7 +33,8 @@ defmodule Litmus.Wording.Source do
     Enum.min_by(found, &abs(&1 - start), fn -> start end)
   end
 
-  defp lines(file) do
+  @spec lines(String.t()) :: [String.t()]
+  def lines(file) do
     with {:ok, text} <- File.read(file), true <- String.valid?(text) do
       String.split(text, ["\r\n", "\n"])
     else

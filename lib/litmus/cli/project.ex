@@ -1,0 +1,88 @@
+defmodule Litmus.CLI.Project do
+  @moduledoc false
+  # The compiled project that a task works on. An umbrella counts as one project, so that each
+  # task gives one result.
+
+  alias Litmus.{AnalysisError, Build, CLI, Engine, Profile, Settings, Sources}
+  alias Litmus.Build.Carrier
+
+  @type t :: %{ebins: [Path.t()], sources: Litmus.Check.sources()}
+
+  @doc """
+  Compiles the project. Broken contracts do not stop that, since the tasks are how one looks into
+  them.
+  """
+  @spec compile!() :: t
+  def compile! do
+    Mix.Project.get!()
+
+    # A fault in `.litmus.exs` is better told before a long compile.
+    Settings.load()
+    apps = apps()
+    builds = Keyword.values(apps)
+
+    CLI.Stdout.aside(fn ->
+      outcome = Build.unchecked(builds, fn -> Mix.Task.run("compile", ["--return-errors"]) end)
+
+      if Enum.any?(List.wrap(outcome), &match?({:error, _diagnostics}, &1)),
+        do: Mix.raise("the project does not compile, so nothing was analysed")
+    end)
+
+    # A later task of the same alias must not take this for a compile that passed the check.
+    Enum.each(~w(compile compile.all compile.elixir), &Mix.Task.reenable/1)
+
+    ebins = Enum.map(builds, &Path.join(&1, "ebin"))
+    carriers = for {app, _build} <- apps, do: Carrier.name(app)
+    %{ebins: ebins, sources: ebins |> in_folders() |> Map.drop(carriers)}
+  end
+
+  @doc "The modules of the project and of its dependencies."
+  @spec with_dependencies() :: Litmus.Check.sources()
+  def with_dependencies do
+    lib = Path.join(Mix.Project.build_path(), "lib")
+    in_folders(for app <- File.ls!(lib), do: Path.join([lib, app, "ebin"]))
+  end
+
+  @spec modules(t) :: [module]
+  def modules(project), do: project.sources |> Map.keys() |> Enum.sort()
+
+  @doc "Each module's survey, or why it has none."
+  @spec survey!(t, [module], [Engine.option()]) ::
+          [{module, {:ok, Litmus.Survey.t()} | {:error, Litmus.Survey.module_error()}}]
+  def survey!(project, modules, opts) do
+    opts = Settings.engine_options([sources: project.sources] ++ opts)
+    note = "Analysing #{CLI.count(length(modules), "module")}"
+
+    case CLI.progress(note, fn -> Engine.survey(modules, opts) end) do
+      {:ok, answers} -> Enum.sort_by(answers, &elem(&1, 0))
+      {:error, reason} -> Mix.raise(AnalysisError.describe(nil, reason))
+    end
+  end
+
+  @doc "The profiles of the modules, and a message for each module that cannot be read."
+  @spec profiles!(t, [module]) :: {[Profile.t()], [{module, String.t()}]}
+  def profiles!(project, modules) do
+    answers = survey!(project, modules, paths: true)
+    %{assume: assume} = Settings.load()
+
+    {for(
+       {module, {:ok, survey}} <- answers,
+       each <- Profile.all(module, survey, assume),
+       do: each
+     ),
+     for({module, {:error, why}} <- answers, do: {module, AnalysisError.describe(module, why)})}
+  end
+
+  defp apps do
+    case Mix.Project.apps_paths() do
+      nil ->
+        [{Mix.Project.config()[:app], Mix.Project.app_path()}]
+
+      apps ->
+        for {app, _path} <- Enum.sort(apps),
+            do: {app, Path.join([Mix.Project.build_path(), "lib", Atom.to_string(app)])}
+    end
+  end
+
+  defp in_folders(ebins), do: Enum.reduce(ebins, %{}, &Map.merge(&2, Sources.in_folder(&1)))
+end

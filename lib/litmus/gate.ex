@@ -1,0 +1,28 @@
+defmodule Litmus.Gate do
+  @moduledoc false
+  # Everything that `mix litmus.check` finds: broken promises, lints and unused settings.
+
+  alias Litmus.{Check, Finding, Lints}
+  alias Litmus.CLI.Project
+  alias Litmus.Finding.Catalogue
+  alias Litmus.Settings.Unused
+
+  @doc "The findings, sorted. `enabled` has those of `Litmus.Lints.on_request/0` to look for."
+  @spec findings(Project.t(), [Catalogue.rule()]) :: [Finding.t()]
+  def findings(project, enabled) do
+    lints =
+      project
+      |> Project.survey!(Project.modules(project), lints: true, paths: enabled != [])
+      |> Enum.flat_map(fn
+        {module, {:ok, survey}} -> Lints.findings(module, survey, enabled)
+        {module, {:error, reason}} -> [Check.unchecked(module, reason, project.sources)]
+      end)
+
+    found = Enum.flat_map(project.ebins, &Check.unfiltered/1) ++ lints
+    skipped = for rule <- Lints.on_request() -- enabled, do: Catalogue.fetch!(rule).code
+
+    (found ++ Unused.findings(project, found, skipped))
+    |> Check.Filter.apply()
+    |> Enum.reject(&(Finding.severity(&1) == :information))
+  end
+end

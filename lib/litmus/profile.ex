@@ -1,0 +1,109 @@
+defmodule Litmus.Profile do
+  @moduledoc false
+  # Everything that one function can do, each effect with a path. The reports, the snapshot and
+  # the assertions all read this, so they agree.
+  #
+  # It joins what the body does with what callers are told, so a broken `@raises` hides nothing.
+
+  alias Litmus.{Engine, Results, Settings, Survey}
+  alias Litmus.Exceptions.Info
+  alias Litmus.Wording.Calls
+
+  @enforce_keys [:mfa, :kind, :file, :line, :level, :causes]
+  defstruct @enforce_keys
+
+  @type t :: %__MODULE__{
+          mfa: mfa,
+          kind: :def | :defp | :defmacro | :defmacrop,
+          file: String.t(),
+          line: non_neg_integer,
+          level: Survey.level(),
+          causes: [Survey.cause()]
+        }
+
+  @doc "The profiles of a module's functions and macros. The survey needs `paths: true`."
+  @spec all(module, Survey.t(), [Engine.assumption()]) :: [t]
+  def all(module, survey, assume) do
+    for function <- Enum.sort_by(survey.functions, &{&1.name, &1.arity}) do
+      mfa = {module, function.name, function.arity}
+      assumed? = List.keymember?(assume, mfa, 0) or List.keymember?(assume, module, 0)
+      own = if assumed?, do: [], else: function.causes
+      path = [%{in: mfa, file: survey.file, line: function.line, action: :declared}]
+      known = MapSet.new(own, &label(&1.effect))
+
+      declared =
+        for effect <- seen(function),
+            label(effect) not in known,
+            do: %{effect: effect, path: path}
+
+      %__MODULE__{
+        mfa: mfa,
+        kind: function.kind,
+        file: survey.file,
+        line: function.line,
+        level: function.level,
+        causes: Enum.sort_by(own ++ declared, &{length(&1.path), hd(&1.path).line, &1})
+      }
+    end
+  end
+
+  @spec fetch(mfa) :: {:ok, t} | {:error, String.t()}
+  def fetch({module, _name, _arity} = mfa) do
+    opts = Settings.engine_options(paths: true)
+
+    with {:ok, %{^module => survey}} <- [module] |> Engine.survey(opts) |> Results.all() do
+      profiles = all(module, survey, opts[:assume])
+
+      case Enum.find(profiles, &(&1.mfa == mfa)) do
+        nil ->
+          hint = Results.suggest(mfa, Enum.map(profiles, & &1.mfa))
+          {:error, "there is no function #{Calls.format(mfa)}.#{hint}"}
+
+        profile ->
+          {:ok, profile}
+      end
+    end
+  end
+
+  @doc "The causes of one failure: errors, then defects, then the unknown, each shortest first."
+  @spec causes(t, module | :throw | :exit) :: [Survey.cause()]
+  def causes(profile, failure) do
+    effects =
+      if failure in [:throw, :exit],
+        do: [failure],
+        else: [error: failure, defect: failure, error: :dynamic, defect: :dynamic]
+
+    for effect <- effects, %{effect: ^effect} = cause <- profile.causes, do: cause
+  end
+
+  @doc "Whether it is one that the compiler or a `use` adds, such as `__struct__/1`."
+  @spec plumbing?(mfa) :: boolean
+  def plumbing?({_module, name, _arity}),
+    do: String.starts_with?(Atom.to_string(name), "__") or name in [:impl_for, :impl_for!]
+
+  @doc "The effect that a member of a bound stands for."
+  @spec effect(module | :throw | :exit) :: Survey.effect()
+  def effect(class) when class in [:throw, :exit], do: class
+  def effect(exception), do: {:error, exception}
+
+  @doc "An effect as a row shows it."
+  @spec label(Survey.effect()) :: String.t()
+  def label({:error, exception}), do: "exn:" <> exception_name(exception)
+  def label({:defect, exception}), do: "defect:" <> exception_name(exception)
+  def label({:tag, tag, _level}), do: Atom.to_string(tag)
+  def label({:callback, position, _how}), do: "argument #{position}"
+  def label(effect) when effect in [:throw, :exit, :unknown, :diverges], do: "#{effect}"
+
+  @spec exception_name(module | :dynamic) :: String.t()
+  def exception_name(:dynamic), do: "dynamic"
+  def exception_name(exception), do: inspect(exception)
+
+  defp seen(function) do
+    unknown = if function.level == :unknown or function.info == :unknown, do: [:unknown], else: []
+
+    tags =
+      for tag <- function.tags, do: {:tag, tag, if(tag == :nif, do: :nif, else: :side_effects)}
+
+    Info.to_effects(function.info) ++ tags ++ unknown
+  end
+end

@@ -1,0 +1,87 @@
+defmodule Litmus.Wording.Lints do
+  @moduledoc false
+  # The headlines and fixes of the findings that only `mix litmus.check` gives.
+
+  alias Litmus.Finding
+  alias Litmus.Wording.{Calls, Effects, Fix}
+
+  @spec rules() :: [Finding.Catalogue.rule()]
+  def rules,
+    do:
+      ~w(dead_handler missing_variants unreachable_catch_all missing_bang wide_raises unused_setting)a
+
+  @spec headline(Finding.t()) :: String.t()
+  def headline(%{rule: :dead_handler, details: details} = finding),
+    do: "a `#{details.kind}` clause in #{name(finding)} can never match"
+
+  def headline(%{rule: :missing_variants, details: details} = finding) do
+    missing = Enum.map_join(details.missing, ", ", &"`#{pattern(&1, finding)}`")
+
+    case details.construct do
+      :function -> "#{name(finding)} has no clause for #{missing}"
+      construct -> "a `#{construct}` in #{name(finding)} has no clause for #{missing}"
+    end
+  end
+
+  def headline(%{rule: :unreachable_catch_all} = finding),
+    do: "a catch-all clause in #{name(finding)} can never be reached"
+
+  def headline(%{rule: :missing_bang} = finding),
+    do:
+      "#{name(finding)} has no bang, and can #{Effects.verbs(Enum.map(finding.causes, & &1.effect))}"
+
+  def headline(%{rule: :wide_raises, details: %{bound: :any}} = finding),
+    do: "#{name(finding)} has `@raises :any`, but all of its failures are known"
+
+  def headline(%{rule: :wide_raises, details: details} = finding) do
+    effects = for member <- details.bound -- details.needed, do: Litmus.Profile.effect(member)
+    "#{name(finding)} cannot #{Effects.verbs(effects)}, which its @raises declares"
+  end
+
+  def headline(%{rule: :unused_setting, details: %{key: :assume} = entry}),
+    do: "the assumption about #{subject(entry.subject)} is unused: the project never reaches it"
+
+  def headline(%{rule: :unused_setting, details: %{value: {code, subject}}}),
+    do: "ignoring #{code} in #{subject(subject)} is unused: there is no such finding"
+
+  @spec fix(Finding.t()) :: Fix.t()
+  def fix(%{rule: :dead_handler, details: %{raw: []}}),
+    do:
+      {"Nothing that it protects fails that way, or an earlier clause takes it. Remove it.", nil}
+
+  def fix(%{rule: :dead_handler, details: %{raw: raw}}) do
+    names = Enum.map_join(raw, ", ", &inspect/1)
+
+    {"#{names} arrives here as a raw Erlang reason, which `catch` does not turn into a struct. Use `rescue`:",
+     "rescue error in [#{names}] ->"}
+  end
+
+  def fix(%{rule: :missing_variants, details: %{source: source}}) do
+    origin = if source == :spec, do: "A @spec or @type allows", else: "The code can produce"
+    {"#{origin} that. Add a clause, or a catch-all that raises if the gap is meant.", nil}
+  end
+
+  def fix(%{rule: :unreachable_catch_all}),
+    do: {"The clauses above it take every value. Remove it, or have it raise.", nil}
+
+  def fix(%{rule: :missing_bang}),
+    do: {"Return an error in place of raising, or end the name with `!`.", nil}
+
+  def fix(%{rule: :wide_raises, details: details}),
+    do: {"Declare less:", "@raises #{inspect(details.needed, limit: :infinity)}"}
+
+  def fix(%{rule: :unused_setting, details: details}),
+    do: {"Remove the entry, or correct it.#{details.hint}", nil}
+
+  # The engine gives the arguments of a function as one list.
+  defp pattern(row, %{details: %{construct: :function}, function: {_name, arity}})
+       when is_list(row) and length(row) == arity and arity > 1,
+       do: "(#{Enum.map_join(row, ", ", &Macro.to_string/1)})"
+
+  defp pattern(quoted, _finding), do: Macro.to_string(quoted)
+
+  defp name(finding), do: finding |> Finding.subject() |> subject()
+
+  defp subject(module) when is_atom(module), do: inspect(module)
+  defp subject(mfa), do: Calls.format(mfa)
+end
