@@ -5,15 +5,17 @@ defmodule Litmus.JSON do
   @type value ::
           atom | integer | String.t() | [value] | %{optional(atom | String.t()) => value}
 
-  @doc "The value on one line. Bytes that are not UTF-8 become U+FFFD."
-  @spec encode(value) :: iodata
-  def encode(nil), do: "null"
-  def encode(value) when is_boolean(value) or is_integer(value), do: to_string(value)
-  def encode(atom) when is_atom(atom), do: encode(Atom.to_string(atom))
-  def encode(text) when is_binary(text), do: [?", escape(text, ""), ?"]
-  def encode(items) when is_list(items), do: [?[, Enum.map_intersperse(items, ?,, &encode/1), ?]]
+  @doc "The value as one line of text. Bytes that are not UTF-8 become U+FFFD."
+  @spec document(value) :: String.t()
+  def document(value), do: IO.iodata_to_binary([encode(value), ?\n])
 
-  def encode(%{} = map) do
+  defp encode(nil), do: "null"
+  defp encode(value) when is_boolean(value) or is_integer(value), do: to_string(value)
+  defp encode(atom) when is_atom(atom), do: encode(Atom.to_string(atom))
+  defp encode(text) when is_binary(text), do: [?", escape(text, ""), ?"]
+  defp encode(items) when is_list(items), do: [?[, Enum.map_intersperse(items, ?,, &encode/1), ?]]
+
+  defp encode(%{} = map) do
     members =
       map
       |> Enum.sort_by(fn {key, _value} -> to_string(key) end)

@@ -50,18 +50,12 @@ defmodule Litmus.Lints do
   end
 
   defp requested(:missing_bang, [function | _others], survey, place) do
-    mfa = {place.module, function.name, function.arity}
+    [profile] = Profile.all(place.module, %{survey | functions: [function]}, [])
+    causes = for %{effect: {:error, _exception}} = cause <- profile.causes, do: cause
 
-    if function.kind == :def and could_take_bang?(mfa, survey) do
-      [profile] = Profile.all(place.module, %{survey | functions: [function]}, [])
-
-      case for(%{effect: {:error, _exception}} = cause <- profile.causes, do: cause) do
-        [] -> []
-        causes -> [Finding.new(:missing_bang, place, %{}, causes)]
-      end
-    else
-      []
-    end
+    if causes != [] and could_take_bang?(profile, survey),
+      do: [Finding.new(:missing_bang, place, %{}, causes)],
+      else: []
   end
 
   defp requested(:wide_raises, arities, survey, %{function: key} = place) do
@@ -79,8 +73,8 @@ defmodule Litmus.Lints do
   end
 
   # The name of a callback is its behaviour's choice, and Erlang has no such convention.
-  defp could_take_bang?({_module, name, arity} = mfa, survey) do
-    Path.extname(survey.file) in [".ex", ".exs"] and not Profile.plumbing?(mfa) and
+  defp could_take_bang?(%{mfa: {_module, name, arity}} = profile, survey) do
+    Path.extname(survey.file) in [".ex", ".exs"] and Profile.public?(profile) and
       not Macro.operator?(name, arity) and not String.ends_with?(Atom.to_string(name), "!") and
       not Enum.any?(survey.behaviours, &({name, arity} in callbacks(&1)))
   end

@@ -76,10 +76,12 @@ defmodule Litmus.Profile do
     for effect <- effects, %{effect: ^effect} = cause <- profile.causes, do: cause
   end
 
-  @doc "Whether it is one that the compiler or a `use` adds, such as `__struct__/1`."
-  @spec plumbing?(mfa) :: boolean
-  def plumbing?({_module, name, _arity}),
-    do: String.starts_with?(Atom.to_string(name), "__") or name in [:impl_for, :impl_for!]
+  @doc "Whether it is a public function, other than plumbing such as `__struct__/1`."
+  @spec public?(t) :: boolean
+  def public?(%{kind: kind, mfa: {_module, name, _arity}}) do
+    kind == :def and name not in [:impl_for, :impl_for!] and
+      not String.starts_with?(Atom.to_string(name), "__")
+  end
 
   @doc "The effect that a member of a bound stands for."
   @spec effect(module | :throw | :exit) :: Survey.effect()

@@ -22,13 +22,11 @@ defmodule Litmus.Gate.Formats do
 
   def render(:json, findings) do
     index = Trail.index(Enum.flat_map(findings, & &1.causes))
-    document(%{version: 1, findings: Enum.map(findings, &data(&1, index))})
+    JSON.document(%{version: 1, findings: Enum.map(findings, &data(&1, index))})
   end
 
-  def render(:sarif, findings), do: document(Sarif.log(findings, &repository_path/1))
+  def render(:sarif, findings), do: JSON.document(Sarif.log(findings, &repository_path/1))
   def render(:github, findings), do: Enum.map(findings, &annotation/1)
-
-  defp document(value), do: IO.iodata_to_binary([JSON.encode(value), ?\n])
 
   defp text(finding) do
     [headline | rest] = finding |> Wording.format() |> String.split("\n", parts: 2)

@@ -1,0 +1,47 @@
+defmodule Litmus.Why.Mermaid do
+  @moduledoc false
+  # Draws the paths to a failure as a flowchart, with a node for each step. Paths that meet share
+  # their nodes.
+
+  alias Litmus.{Profile, Survey, Trail}
+
+  @doc "`forks` is what `Litmus.Why.forks/3` gives."
+  @spec render(String.t(), mfa, %{mfa => [Survey.cause()]}) :: String.t()
+  def render(headline, mfa, forks) do
+    causes = forks |> Map.values() |> Enum.concat()
+    index = Trail.index(causes)
+    starts = for cause <- forks[mfa], do: {{:start, headline}, hd(cause.path)}
+    edges = Enum.uniq(starts ++ Enum.flat_map(Enum.sort(causes), &edges(&1, forks)))
+    nodes = Enum.uniq([{:start, headline} | Enum.flat_map(edges, &Tuple.to_list/1)])
+    ids = for {node, number} <- Enum.with_index(nodes), into: %{}, do: {node, "n#{number}"}
+
+    IO.iodata_to_binary([
+      "flowchart TD\n",
+      for(node <- nodes, do: "  #{ids[node]}#{shape(node, index)}\n"),
+      for({from, to} <- edges, do: "  #{ids[from]} --> #{ids[to]}\n")
+    ])
+  end
+
+  defp edges(cause, forks) do
+    along = Enum.zip(cause.path, tl(cause.path) ++ [{:end, Profile.label(cause.effect)}])
+
+    aside =
+      for {%{action: {:call, callee}} = step, %{in: callee}} <- along,
+          fork <- Map.get(forks, callee, []),
+          do: {step, hd(fork.path)}
+
+    along ++ aside
+  end
+
+  defp shape({_start_or_end, text}, _index), do: ~s/(["#{escape(text)}"])/
+
+  defp shape(step, index) do
+    step = index[step]
+    ~s/["#{escape("#{step.function} #{step.action}")}<br>#{escape(Trail.location(step))}"]/
+  end
+
+  # Mermaid reads HTML, Markdown, directives and icons in a label, so all else is given by number.
+  defp escape(text) do
+    Regex.replace(~r/[^\p{L}\p{N} .,\/!?-]/u, text, fn <<char::utf8>> -> "##{char};" end)
+  end
+end

@@ -1,0 +1,84 @@
+defmodule Mix.Tasks.Litmus.Snapshot do
+  @shortdoc "Records what the public API can raise, or checks it against the record"
+
+  @moduledoc """
+  Writes what each public function can raise, throw or exit with to `litmus.snapshot`, a sorted
+  text file to commit and review.
+
+      $ mix litmus.snapshot
+      $ mix litmus.snapshot --check
+
+  With `--check` nothing is written. The task exits with status 1, and shows the path, when a
+  function can fail in a way that the file does not list: after an edit, or after the upgrade of a
+  dependency. Failing in fewer ways passes.
+
+  The project is compiled first. A failed write leaves the old file whole.
+
+  ## Options
+
+    * `--check` - compares with the file
+    * `--file FILE` - the file to use in place of `litmus.snapshot`
+  """
+
+  use Mix.Task
+
+  alias Litmus.{CLI, Report, Snapshot, TextFile}
+  alias Litmus.Snapshot.Format
+
+  @impl true
+  @spec run([String.t()]) :: :ok
+  def run(args) do
+    {opts, rest} = CLI.parse!(args, "litmus.snapshot", check: :boolean, file: :string)
+
+    if rest != [],
+      do:
+        CLI.usage!(
+          "litmus.snapshot",
+          "unexpected argument #{hd(rest)}. A file goes after --file."
+        )
+
+    path = Keyword.get(opts, :file, "litmus.snapshot")
+    if opts[:check], do: check(path), else: write(path)
+  end
+
+  defp write(path) do
+    CLI.ok!(Format.replaceable(path))
+    snapshot = Snapshot.new(profiles!())
+    CLI.ok!(TextFile.write(path, Format.render(snapshot)))
+    Mix.shell().info("Wrote #{CLI.count(map_size(snapshot), "function")} to #{path}.")
+  end
+
+  defp check(path) do
+    unless File.exists?(path),
+      do: Mix.raise("there is no #{path}. `mix litmus.snapshot` writes it")
+
+    recorded = CLI.ok!(Format.read(path))
+    profiles = profiles!()
+
+    case Snapshot.gains(recorded, profiles) do
+      [] ->
+        drift = Snapshot.drift(recorded, Snapshot.new(profiles))
+
+        Mix.shell().info(
+          String.trim("No function can fail in a way that #{path} does not list. #{drift}")
+        )
+
+      gains ->
+        CLI.emit([
+          Enum.map(gains, &Snapshot.describe/1),
+          "#{CLI.count(length(gains), "function")} can fail in a way that #{path} does not list. ",
+          "If that is meant, run `mix litmus.snapshot`.\n"
+        ])
+
+        exit({:shutdown, 1})
+    end
+  end
+
+  # A snapshot without one of the modules would pass for a whole one.
+  defp profiles! do
+    case Report.Selection.profiles!(CLI.Project.compile!(), [], :public) do
+      {profiles, []} -> profiles
+      {_profiles, unreadable} -> Mix.raise(Enum.map_join(unreadable, "\n", &elem(&1, 1)))
+    end
+  end
+end
