@@ -94,7 +94,13 @@ defmodule Litmus.Report do
   end
 
   defp entry(%{mfa: {module, name, arity}} = profile, causes, index) do
-    sites = causes |> Enum.map(&hd(&1.path)) |> Enum.uniq()
+    # A path through a closure has several steps in the function: `Enum.map/2`, then the culprit.
+    sites =
+      for %{path: [first | rest]} <- causes,
+          site <- [first | Enum.take_while(rest, &(&1.in == profile.mfa))],
+          uniq: true,
+          do: site
+
     calls = for site <- sites, call = call(site), uniq: true, do: call
 
     own =

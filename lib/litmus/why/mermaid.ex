@@ -42,6 +42,6 @@ defmodule Litmus.Why.Mermaid do
 
   # Mermaid reads HTML, Markdown, directives and icons in a label, so all else is given by number.
   defp escape(text) do
-    Regex.replace(~r/[^\p{L}\p{N} .,\/!?-]/u, text, fn <<char::utf8>> -> "##{char};" end)
+    Regex.replace(~r/[^\p{L}\p{N} .,:\/!?-]|:(?=fa-)/u, text, fn <<char::utf8>> -> "##{char};" end)
   end
 end
