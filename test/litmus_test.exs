@@ -134,16 +134,16 @@ defmodule LitmusTest do
     test "gives each step's function, file and line" do
       module =
         compile!(
-          "use Litmus\ndef load(map), do: parse(map)\ndefp parse(map), do: Map.fetch!(map, :n)"
+          "use Litmus\ndef load(map), do: parse(map)\ndefp parse(map), do: String.to_integer(map.n)"
         )
 
-      assert {:ok, [first, second]} = Litmus.explain({module, :load, 1}, KeyError)
+      assert {:ok, [first, second]} = Litmus.explain({module, :load, 1}, ArgumentError)
 
       assert {first.function, Path.basename(first.file), first.line} ==
                {{module, :load, 1}, "program.ex", 3}
 
       assert {second.function, second.line, second.action} ==
-               {{module, :parse, 1}, 4, "calls Map.fetch!/2"}
+               {{module, :parse, 1}, 4, "calls String.to_integer/1"}
     end
 
     test "covers throws, exits, defects, declarations and the unknown" do

@@ -7,12 +7,12 @@ defmodule Litmus.Build do
   # the build until the fault is mended, with no line in the user's `mix.exs`.
 
   alias Litmus.{Check, Compiler, Finding, Settings, Store, Wording}
-  alias Litmus.Build.{Carrier, Files, Stamp}
+  alias Litmus.Build.{Carrier, Stamp}
   alias Litmus.Finding.Catalogue
   alias Mix.Task.Compiler.Diagnostic
 
   @typedoc "The application's folder under `_build`."
-  @type t :: Files.app_path()
+  @type t :: Path.t()
 
   @doc "The build that this process compiles a file for."
   @spec current() :: t | nil
@@ -27,17 +27,10 @@ defmodule Litmus.Build do
   end
 
   @spec attach(t, Macro.Env.t()) :: :ok
-  def attach(build, %{module: module}) do
+  def attach(build, %{module: module} = env) do
     watch()
     Store.put({{:compiled, build}, module}, true)
-
-    Module.put_attribute(
-      module,
-      :external_resource,
-      build |> Files.anchor() |> Path.relative_to_cwd()
-    )
-
-    Carrier.ensure(build)
+    Carrier.ensure(build, env)
   end
 
   @doc """
@@ -69,7 +62,7 @@ defmodule Litmus.Build do
 
   defp finish(build, {status, diagnostics}) do
     compiled = Enum.filter(Store.names({:compiled, build}), &Store.take({{:compiled, build}, &1}))
-    Carrier.verify(build)
+    Carrier.tidy(build)
     stamp = Stamp.current()
 
     cond do

@@ -39,6 +39,13 @@ defmodule Litmus.Compiler do
     end
   end
 
+  @doc "Makes the file depend on the module's exports, as `require` does, without waiting for it."
+  @spec depend_on_exports(Macro.Env.t(), module) :: :ok
+  def depend_on_exports(%{lexical_tracker: nil}, _module), do: :ok
+
+  def depend_on_exports(env, module),
+    do: Kernel.LexicalTracker.add_export(env.lexical_tracker, module)
+
   @doc "Expands code with no free variables, all the way down, as for a debug chunk."
   @spec expand(Macro.t(), Macro.Env.t()) :: Macro.t()
   def expand(quoted, env) do

@@ -11,7 +11,7 @@ defmodule Litmus.Sources do
   # remembered until they are loaded anew.
 
   alias Litmus.{Compiler, Engine, Store}
-  alias Litmus.Build.Files
+  alias Litmus.Build.Stamp
   alias Litmus.Sources.{Definitions, Replay}
 
   @spec locate(module) :: Engine.source()
@@ -42,7 +42,7 @@ defmodule Litmus.Sources do
     compiled =
       for ebin <- :code.get_path(),
           ebin = List.to_string(ebin),
-          Files.uses_litmus?(Path.dirname(ebin)),
+          Stamp.exists?(Path.dirname(ebin)),
           {module, _source} <- in_folder(ebin),
           do: module
 

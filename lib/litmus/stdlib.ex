@@ -22,8 +22,8 @@ defmodule Litmus.Stdlib do
   The summary of one function, or `nil` if it is not on the whitelist. That says nothing of what it
   can raise: ask `Litmus.analyze_exceptions/2`.
 
-      iex> Litmus.Stdlib.get_exception_info({Map, :fetch!, 2}).errors
-      MapSet.new([KeyError])
+      iex> Litmus.Stdlib.get_exception_info({String, :to_integer, 1}).errors
+      MapSet.new([ArgumentError])
 
       iex> Litmus.Stdlib.get_exception_info({Litmus, :explain, 2})
       nil
@@ -35,7 +35,7 @@ defmodule Litmus.Stdlib do
     Store.get({:whitelist, mfa})
   end
 
-  # The compiler turns a call such as `Map.fetch!/2` into one of a built-in, whose entry it shares.
+  # The compiler turns a call such as `String.to_integer/1` into one of a built-in, whose entry it shares.
   # Arguments may change places on the way, so one with callbacks is left out.
   defp rewritten(entries) do
     for {compiled, written} <- Rewrites.all(),

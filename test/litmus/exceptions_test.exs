@@ -27,7 +27,7 @@ defmodule Litmus.ExceptionsTest do
             {"x = [1]; hd(x)", []},
             {"y = x; x = [1]; hd(y) + hd(x)", [ArgumentError]},
             {"case x do ^y -> 1; _ -> 2 end", []},
-            {"for <<byte::size(n) <- bits>>, do: byte", []},
+            {"for <<byte::size(8) <- bits>>, do: byte", []},
             {"<<a::binary-size(1), rest::binary>> = text; a <> rest", [MatchError]},
             {"try do hd(x) rescue ArgumentError -> nil end", []},
             {"try do x rescue e in KeyError -> reraise e, __STACKTRACE__ end", []},

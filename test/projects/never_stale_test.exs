@@ -40,19 +40,26 @@ defmodule Litmus.Projects.NeverStaleTest do
     assert {_output, 1} = Project.mix(project, ["compile"])
   end
 
-  test "the check outlives the file that first asked for it" do
-    project = Project.new(%{"lib/first.ex" => "defmodule First do use Litmus end"})
-    Project.mix!(project, ["compile"])
-    Project.write(project, %{"lib/a.ex" => @a, "lib/b.ex" => @b, "lib/c.ex" => @clean})
-    Project.mix!(project, ["compile"])
-    Project.write(project, %{"lib/first.ex" => nil})
-    Project.mix!(project, ["compile"])
+  for {fate, content} <- [deleted: nil, emptied: "defmodule First do end"] do
+    test "the check goes on when the file that first asked for it is #{fate}" do
+      first = "defmodule First do use Litmus end"
+      project = Project.new(%{"lib/first.ex" => first})
+      Project.mix!(project, ["compile"])
+      Project.write(project, %{"lib/a.ex" => @a, "lib/b.ex" => @b, "lib/c.ex" => @clean})
+      Project.mix!(project, ["compile"])
 
-    Project.write(project, %{"lib/c.ex" => @raising})
-    for _run <- 1..2, do: assert({_output, 1} = Project.mix(project, ["compile"]))
+      Project.write(project, %{"lib/first.ex" => first <> "\n"})
+      assert project |> Project.mix!(["compile"]) |> String.split("Compiling") |> length() == 2
 
-    Project.write(project, %{"lib/a.ex" => "defmodule A do def back(x), do: x end"})
-    refute Project.mix!(project, ["compile"]) =~ "warning"
+      Project.write(project, %{"lib/first.ex" => unquote(content)})
+      Project.mix!(project, ["compile"])
+      Project.write(project, %{"lib/c.ex" => @raising})
+      for _run <- 1..2, do: assert({_output, 1} = Project.mix(project, ["compile"]))
+
+      Project.write(project, %{"lib/a.ex" => "defmodule A do def back(x), do: x end"})
+      refute Project.mix!(project, ["compile"]) =~ "warning"
+      assert Path.wildcard(Path.join(project, "_build/dev/lib/sample/ebin/*recheck*")) == []
+    end
   end
 
   test "in an umbrella, an edit in an app without Litmus breaks a contract in the other" do

@@ -5,19 +5,21 @@ defmodule Litmus.Build.Carrier do
   # Mix loads each module that has `__mix_recompile__?/0`, and calls it, before every compile.
   # Giving that function to every checked module would load them all, so one carrier has it. Mix
   # files the carrier under the source that was being compiled when it was made, and removes it
-  # with that source's other modules. Normally that source then makes it again. If it no longer
-  # uses Litmus, `verify/1` has all the checked modules recompiled next time, and one of them does.
+  # with that source's other modules. Normally that source then makes it again. Every checked
+  # module depends on its exports, so if that source is gone or no longer uses Litmus, Mix
+  # recompiles them in the same build, and one of them does.
 
-  alias Litmus.{Build, Store}
-  alias Litmus.Build.Files
+  alias Litmus.{Build, Compiler, Store}
 
-  @spec name(atom) :: module
-  def name(app), do: :"#{app}_recheck"
+  @doc "The current project's carrier."
+  @spec name() :: module
+  def name, do: :"#{Mix.Project.config()[:app]}_recheck"
 
   @doc "Makes the carrier, unless Mix has loaded it for this build."
-  @spec ensure(Build.t()) :: :ok
-  def ensure(build) do
-    carrier = name(Mix.Project.config()[:app])
+  @spec ensure(Build.t(), Macro.Env.t()) :: :ok
+  def ensure(build, env) do
+    carrier = name()
+    Compiler.depend_on_exports(env, carrier)
 
     if not :erlang.module_loaded(carrier) and Store.claim({:making, build}, true) do
       try do
@@ -30,15 +32,15 @@ defmodule Litmus.Build.Carrier do
     :ok
   end
 
-  @spec verify(Build.t()) :: :ok
-  def verify(build) do
-    carrier = name(Mix.Project.config()[:app])
+  @doc "Forgets a carrier that a failed build made and never wrote."
+  @spec tidy(Build.t()) :: :ok
+  def tidy(build) do
+    carrier = name()
     Store.take({:making, build})
 
     unless File.exists?(beam(carrier)) do
       :code.purge(carrier)
       :code.delete(carrier)
-      Files.drop_anchor(build)
     end
 
     :ok

@@ -7,7 +7,6 @@ defmodule Litmus.Build.Stamp do
   # which hold the digests of their sources, and whatever else a verdict rests on.
 
   alias Litmus.{Build, Settings}
-  alias Litmus.Build.Files
 
   @spec current() :: binary
   def current do
@@ -33,13 +32,19 @@ defmodule Litmus.Build.Stamp do
   end
 
   @spec passed?(Build.t(), binary) :: boolean
-  def passed?(build, stamp), do: Files.read(build, "passed") == stamp
+  def passed?(build, stamp), do: File.read(path(build)) == {:ok, stamp}
 
   @spec pass(Build.t(), binary) :: :ok | {:error, File.posix()}
-  def pass(build, stamp), do: Files.write(build, "passed", stamp)
+  def pass(build, stamp), do: File.write(path(build), stamp)
 
   @spec forget(Build.t()) :: :ok | {:error, File.posix()}
   def forget(build), do: pass(build, "")
+
+  @doc "Whether the application has been checked at all, as every one with a promise has."
+  @spec exists?(Build.t()) :: boolean
+  def exists?(build), do: File.exists?(path(build), [:raw])
+
+  defp path(build), do: Path.join(build, ".mix/compile.litmus")
 
   defp manifests(app_path) do
     for name <- ["compile.elixir", "compile.erlang"],
