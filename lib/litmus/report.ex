@@ -95,9 +95,11 @@ defmodule Litmus.Report do
 
   defp entry(%{mfa: {module, name, arity}} = profile, causes, index) do
     # A path through a closure has several steps in the function: `Enum.map/2`, then the culprit.
+    # A call of itself explains nothing.
     sites =
       for %{path: [first | rest]} <- causes,
           site <- [first | Enum.take_while(rest, &(&1.in == profile.mfa))],
+          site.action != {:call, profile.mfa},
           uniq: true,
           do: site
 

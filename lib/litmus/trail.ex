@@ -48,16 +48,24 @@ defmodule Litmus.Trail do
   def location(%{file: file, line: 0}), do: file
   def location(%{file: file, line: line}), do: "#{file}:#{line}"
 
-  @doc "One path for a terminal, indented, with a line of source under each step."
+  @doc "One path for a terminal, indented, with each line of source under its steps."
   @spec text(Survey.cause()) :: IO.ANSI.ansidata()
   def text(cause) do
     index = index([cause])
 
-    for step <- cause.path, step = index[step] do
-      source =
-        if step.source, do: [:faint, "      #{step.line} | ", :reset, step.source, "\n"], else: []
+    steps = Enum.map(cause.path, &index[&1])
 
-      ["  ", :cyan, location(step), :reset, ": #{step.function} #{step.action}\n", source]
+    for [first | _others] = on_line <- Enum.chunk_by(steps, &location/1) do
+      [
+        for(
+          step <- on_line,
+          do: ["  ", :cyan, location(step), :reset, ": #{step.function} #{step.action}\n"]
+        ),
+        if(first.source,
+          do: [:faint, "      #{first.line} | ", :reset, first.source, "\n"],
+          else: []
+        )
+      ]
     end
   end
 end
