@@ -11,9 +11,9 @@ defmodule Litmus.Build.Carrier do
 
   alias Litmus.{Build, Compiler, Store}
 
-  @doc "The current project's carrier."
-  @spec name() :: module
-  def name, do: :"#{Mix.Project.config()[:app]}_recheck"
+  @doc "An application's carrier; by default the current project's."
+  @spec name(atom) :: module
+  def name(app \\ Mix.Project.config()[:app]), do: :"#{app}_recheck"
 
   @doc "Makes the carrier, unless Mix has loaded it for this build."
   @spec ensure(Build.t(), Macro.Env.t()) :: :ok
