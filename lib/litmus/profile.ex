@@ -26,8 +26,9 @@ defmodule Litmus.Profile do
   def all(module, survey, assume) do
     for function <- Enum.sort_by(survey.functions, &{&1.name, &1.arity}) do
       mfa = {module, function.name, function.arity}
-      assumed? = List.keymember?(assume, mfa, 0) or List.keymember?(assume, module, 0)
-      own = if assumed?, do: [], else: function.causes
+      assumption = List.keyfind(assume, mfa, 0) || List.keyfind(assume, module, 0)
+      function = if assumption, do: assumed(function, elem(assumption, 1)), else: function
+      own = function.causes
       path = [%{in: mfa, file: survey.file, line: function.line, action: :declared}]
       known = MapSet.new(own, &label(&1.effect))
 
@@ -99,6 +100,21 @@ defmodule Litmus.Profile do
   @spec exception_name(module | :dynamic) :: String.t()
   def exception_name(:dynamic), do: "dynamic"
   def exception_name(exception), do: inspect(exception)
+
+  # The engine applies an assumption to calls, and still surveys the body behind it.
+  defp assumed(function, %{raises: bound, tags: tags}) do
+    effects = if bound == :any, do: Info.anything(), else: Enum.map(bound, &effect/1)
+
+    level =
+      cond do
+        tags -- [:nif] != [] -> :side_effects
+        tags != [] -> :nif
+        effects != [] -> :exceptions
+        true -> :pure
+      end
+
+    %{function | causes: [], info: Info.from_effects(effects, []), tags: tags, level: level}
+  end
 
   defp seen(function) do
     unknown = if function.level == :unknown or function.info == :unknown, do: [:unknown], else: []
