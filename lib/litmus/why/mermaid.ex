@@ -41,7 +41,10 @@ defmodule Litmus.Why.Mermaid do
   end
 
   # Mermaid reads HTML, Markdown, directives and icons in a label, so all else is given by number.
+  # It looks for the `$$` of a formula after that, so an invisible character parts the two.
   defp escape(text) do
+    text = String.replace(text, ~r/\$(?=\$)/, "$\u2060")
+
     Regex.replace(~r/[^\p{L}\p{N} .,:\/!?-]|:(?=fa-)/u, text, fn <<char::utf8>> -> "##{char};" end)
   end
 end
