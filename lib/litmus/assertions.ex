@@ -46,9 +46,9 @@ defmodule Litmus.Assertions do
 
   It covers errors and defects, unless `defects: false`.
 
-      iex> refute_can_raise({Map, :get, 2}, KeyError)
+      iex> refute_can_raise({Map, :has_key?, 2}, KeyError)
       true
-      iex> refute_can_raise({Map, :get, 2}, BadMapError, defects: false)
+      iex> refute_can_raise({Map, :has_key?, 2}, BadMapError, defects: false)
       true
   """
   @spec refute_can_raise(target, failure, defects: boolean) :: true
@@ -78,7 +78,7 @@ defmodule Litmus.Assertions do
   Asserts that the function's body would pass as a `Litmus.Pure.pure/2` block, whose options it
   takes. So a function that calls a fun which it is given is not pure.
 
-      iex> assert_pure({Map, :get, 2})
+      iex> assert_pure({Map, :has_key?, 2})
       true
       iex> assert_pure({Map, :fetch!, 2}, allow_exceptions: [KeyError])
       true

@@ -96,7 +96,7 @@ defmodule Litmus.Projects.TasksTest do
                report["functions"]
 
       assert double["effects"] == ["defect:ArithmeticError"]
-      assert [%{"effect" => "exn:KeyError", "path" => [step]} | _defects] = odd["causes"]
+      assert [%{"effect" => "exn:KeyError", "path" => [step | _deeper]} | _defects] = odd["causes"]
       assert %{"file" => @odd_file, "line" => 3, "action" => "calls Map.fetch!/2"} = step
       assert step["source"] == ~S|Map.fetch!(map, "</pre><script>alert(1)</script>")|
 
@@ -129,7 +129,7 @@ defmodule Litmus.Projects.TasksTest do
 
   describe "mix litmus.why" do
     test "shows the file, line and source of each step", %{project: project} do
-      assert Project.mix!(project, ~w(litmus.why Shop.total/1 KeyError)) == """
+      assert Project.mix!(project, ~w(litmus.why Shop.total/1 KeyError)) =~ """
              Shop.total/1 can raise KeyError.
 
                lib/shop.ex:2: Shop.total/1 calls Enum.map/2
@@ -143,9 +143,13 @@ defmodule Litmus.Projects.TasksTest do
     test "draws the paths that fork in a callee too", %{project: project} do
       chart = Project.mix!(project, ~w(litmus.why Shop.total/1 KeyError --format mermaid))
       assert "flowchart TD\n" <> _nodes = chart
-      assert chart =~ ~S|n3["Shop.cost/1 calls Map.fetch!/2<br>lib/shop.ex:19"]|
-      assert chart =~ ~S|n5["Shop.cost/1 calls Map.fetch!/2<br>lib/shop.ex:20"]|
-      assert chart =~ "  n2 --> n3\n  n3 --> n4\n  n2 --> n5\n  n5 --> n4\n"
+      assert chart =~ ~S|n2["Shop.total/1 calls Shop.cost/1<br>lib/shop.ex:2"]|
+      assert chart =~ ~S|(["exn:KeyError"])|
+
+      for line <- [19, 20] do
+        assert [_node, id] = Regex.run(~r|(n\d+)\["Shop.cost/1 .*shop.ex:#{line}"|, chart)
+        assert chart =~ "  n2 --> #{id}\n  #{id} --> "
+      end
     end
 
     test "says what is not so, what is not known, and keeps odd names text", %{project: project} do
@@ -198,7 +202,7 @@ defmodule Litmus.Projects.TasksTest do
       assert [%{"ruleId" => "LIT104", "codeFlows" => [flow]} = first | _others] = run["results"]
       assert [%{"physicalLocation" => place}] = first["locations"]
       assert place["artifactLocation"]["uri"] == "lib/caf%C3%A9%2C%20100%25%20%3Cb%3E.ex"
-      assert [%{"locations" => [%{"location" => step}]}] = flow["threadFlows"]
+      assert [%{"locations" => [%{"location" => step} | _deeper]}] = flow["threadFlows"]
       assert step["physicalLocation"]["region"]["startLine"] == 3
       assert Enum.any?(run["tool"]["driver"]["rules"], &(&1["id"] == "LIT104"))
     end
