@@ -67,6 +67,8 @@ defmodule Litmus.ExceptionsTest do
             "Enum.each(list, fun)",
             "Nowhere.f()",
             "%Nowhere{}",
+            "def 1, do: 1",
+            "Enum.map(list, &helper/1)",
             "try do helper() rescue UndefinedFunctionError -> 1 end"
           ] do
         info = extract_exceptions(Code.string_to_quoted!(source))

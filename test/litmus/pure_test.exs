@@ -120,6 +120,38 @@ defmodule Litmus.PureTest do
              ]
     end
 
+    test "names an effect once, and shows a few of its call sites" do
+      block = String.duplicate("send(self(), 1)\n", 6)
+
+      message =
+        assert_rejected(ImpurityError, "import Litmus.Pure\ndef f, do: pure(do: (#{block}))", [
+          "Further call sites: "
+        ])
+
+      assert message =~ "f/0 can perform :process\n"
+    end
+
+    test "a block too deep to read is unknown, and one that was dropped is nothing" do
+      {module, block} = {name(), %{line: 1, options: [], erlang_calls: []}}
+
+      deep =
+        Enum.reduce(1..20_000, {:__block__, [litmus: {:pure, 0}], [nil, 1]}, fn _n, inner ->
+          {:{}, [], [inner]}
+        end)
+
+      contracts = [litmus_contracts: {:pure, 0, block}, litmus_contracts: {:pure, 1, block}]
+
+      source =
+        Litmus.Sources.Definitions.source(
+          "deep.ex",
+          [{{:f, 0}, :def, [], [{[], [], [], deep}]}],
+          contracts
+        )
+
+      assert [%{rule: :pure_unknown, function: {:f, 0}}] =
+               Litmus.Check.modules([module], %{module => source})
+    end
+
     test "a rejected module is not left loaded" do
       module = name()
 

@@ -33,6 +33,18 @@ defmodule Litmus.Projects.InstallationTest do
              {"{42, false}\n", 0}
   end
 
+  test "a project still compiles once Litmus is taken out of it" do
+    project = Project.new(%{"lib/shop.ex" => @checked})
+    Project.mix!(project, ["compile"])
+
+    Project.write(project, %{
+      "mix.exs" => Project.mix_exs(:sample, []),
+      "lib/shop.ex" => "defmodule Shop do end"
+    })
+
+    refute Project.mix!(project, ["compile"]) =~ "warning"
+  end
+
   test "a fetched dependency gets its library back when that is missing" do
     project = Project.new(%{"lib/shop.ex" => @checked})
     File.rm_rf!(Path.join(project, "deps/litmus/priv/native"))

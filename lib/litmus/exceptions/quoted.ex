@@ -13,7 +13,7 @@ defmodule Litmus.Exceptions.Quoted do
       raise ArgumentError, "expected quoted code, and #{inspect(part)} cannot be part of any"
     end
 
-    with {:ok, source} <- quoted |> body() |> expand(), {:ok, causes} <- Snippet.causes(source) do
+    with {:ok, source} <- expand(quoted), {:ok, causes} <- Snippet.causes(source) do
       causes |> Enum.flat_map(&effects/1) |> Info.from_effects([])
     else
       _not_understood -> Info.from_effects(Info.anything(), [])
@@ -21,26 +21,29 @@ defmodule Litmus.Exceptions.Quoted do
   end
 
   # A definition stands for a call of it with any arguments.
-  defp body({kind, meta, [head, block]}) when kind in [:def, :defp] and is_list(block) do
-    {call, guards} =
-      with {:when, _, [call, guard]} <- head, do: {call, [guard]}, else: (call -> {call, []})
-
-    params =
-      for param <- call |> elem(2) |> then(&if(is_list(&1), do: &1, else: [])),
-          do: with({:\\, _, [pattern, _]} <- param, do: pattern)
-
+  defp body({kind, meta, [head, [{:do, _code} | _handlers] = block]})
+       when kind in [:def, :defp] do
+    {params, guards} = signature(head)
     patterns = if guards == [], do: params, else: [{:when, meta, params ++ guards}]
-    code = with [do: code] <- block, do: code, else: (_handlers -> {:try, meta, [block]})
-
-    {{:., meta, [{:fn, meta, [{:->, meta, [patterns, code]}]}]}, meta,
-     Macro.generate_arguments(length(params), __MODULE__)}
+    fun = {:fn, meta, [{:->, meta, [patterns, handled(block, meta)]}]}
+    {{:., meta, [fun]}, meta, Macro.generate_arguments(length(params), __MODULE__)}
   end
 
   defp body(quoted), do: quoted
 
+  defp signature({:when, _meta, [call, guard]}), do: {elem(signature(call), 0), [guard]}
+  defp signature({_name, _meta, context}) when is_atom(context), do: {[], []}
+  defp signature({_name, _meta, params}), do: {Enum.map(params, &without_default/1), []}
+
+  defp without_default({:\\, _meta, [pattern, _default]}), do: pattern
+  defp without_default(pattern), do: pattern
+
+  defp handled([do: code], _meta), do: code
+  defp handled(block, meta), do: {:try, meta, [block]}
+
   # Every name is offered as an argument. Those that the code binds itself are dropped again.
   defp expand(quoted) do
-    {quoted, variables} = Macro.prewalk(quoted, [], &variables/2)
+    {quoted, variables} = quoted |> body() |> Macro.prewalk([], &variables/2)
     env = %{Code.env_for_eval([]) | module: Snippet, function: {:run, 0}}
     env = %{env | requires: :ordsets.union(env.requires, [Bitwise, Integer, Logger, Record])}
     {:ok, Compiler.quietly(fn -> Snippet.source(quoted, env, Enum.uniq(variables)) end)}

@@ -12,11 +12,11 @@ defmodule Litmus.Wording.Effects do
   def verbs(effects) do
     effects
     |> sort()
+    |> Enum.uniq_by(&words/1)
     |> Enum.chunk_by(&verb/1)
     |> Enum.flat_map(fn [first | rest] ->
       [String.trim("#{verb(first)} #{object(first)}") | Enum.map(rest, &object/1)]
     end)
-    |> Enum.uniq()
     |> series("or")
   end
 
@@ -27,8 +27,12 @@ defmodule Litmus.Wording.Effects do
   @spec paths([Survey.cause()], [{module, atom}]) :: [String.t()]
   def paths(causes, erlang_calls \\ []) do
     causes = Enum.sort_by(causes, &{length(&1.path), hd(&1.path).line, &1})
-    shortest = causes |> Enum.uniq_by(& &1.effect) |> Enum.map(& &1.path) |> Enum.uniq()
-    further = causes |> Enum.map(& &1.path) |> Enum.uniq() |> Kernel.--(shortest)
+    shortest = causes |> Enum.uniq_by(&words(&1.effect)) |> Enum.map(& &1.path) |> Enum.uniq()
+    sites = Enum.map(shortest, &hd/1)
+
+    further =
+      causes |> Enum.map(& &1.path) |> Enum.uniq_by(&hd/1) |> Enum.reject(&(hd(&1) in sites))
+
     {further, left_out} = Enum.split(further, max(@paths_shown - length(shortest), 0))
 
     paragraphs =
@@ -46,8 +50,11 @@ defmodule Litmus.Wording.Effects do
 
     if left_out == [],
       do: paragraphs,
-      else: paragraphs ++ ["Further paths left out: #{length(left_out)}"]
+      else: paragraphs ++ ["Further call sites: #{length(left_out)}"]
   end
+
+  # Effects that differ only in tier or level read the same.
+  defp words(effect), do: {verb(effect), object(effect)}
 
   defp sort(effects), do: Enum.sort_by(effects, &{rank(&1), object(&1)})
 
