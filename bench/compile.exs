@@ -3,7 +3,7 @@
 #     elixir bench/compile.exs [--modules 500] [--rounds 5]
 #
 # The projects take turns within each round, so both meet the same machine. The figures are the
-# medians of the rounds.
+# medians of the rounds. On a busy machine, trust the ratio of CPU time.
 defmodule Bench.Compile do
   @checkout Path.expand("..", __DIR__)
 
@@ -19,7 +19,10 @@ defmodule Bench.Compile do
         "#{count} modules, #{rounds} rounds, Elixir #{System.version()}, #{System.schedulers_online()} cores\n"
       )
 
-      IO.puts("| compile | plain | checked | ratio |\n| --- | --- | --- | --- |")
+      IO.puts(
+        "| compile | plain | checked | ratio | ratio of CPU time |\n| --- | --- | --- | --- | --- |"
+      )
+
       compare("full", projects, rounds, &clean/1)
       compare("no-op", projects, rounds * 3, fn _project -> :ok end)
       compare("one-file edit", projects, rounds * 3, &edit(&1, div(count, 2)))
@@ -29,21 +32,23 @@ defmodule Bench.Compile do
   end
 
   defp compare(label, projects, rounds, prepare) do
-    times =
+    rounds =
       for _round <- 1..rounds do
         for project <- projects do
           prepare.(project)
-          {microseconds, _output} = :timer.tc(fn -> mix!(project, ["compile"]) end)
-          microseconds / 1_000_000
+          {microseconds, cpu} = :timer.tc(fn -> compile!(project) end)
+          %{wall: microseconds / 1_000_000, cpu: cpu}
         end
       end
 
-    [plain, checked] = Enum.zip_with(times, &median/1)
-    ratio = median(for [plain, checked] <- times, do: checked / plain)
+    [plain, checked] = Enum.zip_with(rounds, fn runs -> median(Enum.map(runs, & &1.wall)) end)
 
-    IO.puts(
-      "| #{label} | #{Float.round(plain, 2)} s | #{Float.round(checked, 2)} s | #{Float.round(ratio, 2)} |"
-    )
+    [wall, cpu] =
+      for key <- [:wall, :cpu],
+          do: median(for [plain, checked] <- rounds, do: checked[key] / plain[key])
+
+    [plain, checked, wall, cpu] = Enum.map([plain, checked, wall, cpu], &Float.round(&1, 2))
+    IO.puts("| #{label} | #{plain} s | #{checked} s | #{wall} | #{cpu} |")
   end
 
   defp median(values), do: values |> Enum.sort() |> Enum.at(div(length(values), 2))
@@ -77,7 +82,7 @@ defmodule Bench.Compile do
     """)
 
     for n <- 1..count, do: File.write!(Path.join(project, "lib/m#{n}.ex"), source(n, checked?))
-    mix!(project, ["compile"])
+    compile!(project)
     project
   end
 
@@ -116,15 +121,25 @@ defmodule Bench.Compile do
     """
   end
 
-  defp mix!(project, args) do
+  # Returns the seconds of CPU time, which the shell's `times` prints last.
+  defp compile!(project) do
+    env = [{"MIX_ENV", "dev"}, {"MIX_BUILD_ROOT", nil}]
+
     {output, status} =
-      System.cmd("mix", args,
+      System.cmd("sh", ["-c", "mix compile && times"],
         cd: project,
         stderr_to_stdout: true,
-        env: [{"MIX_ENV", "dev"}, {"MIX_BUILD_ROOT", nil}]
+        env: env
       )
 
-    if status != 0, do: raise("mix #{Enum.join(args, " ")} failed:\n#{output}")
+    if status != 0, do: raise("mix compile failed:\n#{output}")
+
+    times = ~r/(\d+)m([\d.]+)s/ |> Regex.scan(output, capture: :all_but_first) |> Enum.take(-2)
+
+    Enum.sum(
+      for [minutes, seconds] <- times,
+          do: String.to_integer(minutes) * 60 + String.to_float(seconds)
+    )
   end
 end
 

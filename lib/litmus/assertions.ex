@@ -102,11 +102,10 @@ defmodule Litmus.Assertions do
   end
 
   defp bound!(failures, owner) do
-    with {:ok, bound} <- Bound.read(failures, owner),
-         [] <- Declarations.of_bound(bound, owner) do
-      bound
-    else
-      {:error, message} -> raise ArgumentError, message
+    bound = Bound.read!(failures, owner)
+
+    case Declarations.of_bound(bound, owner) do
+      [] -> bound
       [%{message: message} | _others] -> raise ArgumentError, message
     end
   end

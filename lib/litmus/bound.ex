@@ -31,6 +31,14 @@ defmodule Litmus.Bound do
      "#{owner} takes a list, such as #{inspect([example])}, or :any, got: #{inspect(other)}"}
   end
 
+  @spec read!(term, String.t()) :: t
+  def read!(value, owner) do
+    case read(value, owner) do
+      {:ok, bound} -> bound
+      {:error, message} -> raise ArgumentError, message
+    end
+  end
+
   @doc "What a bound must hold to allow the effect, or `nil` for an effect that bounds ignore."
   @spec needed_for(Survey.effect()) :: module | :throw | :exit | :dynamic | nil
   def needed_for({tier, exception}) when tier in [:error, :defect], do: exception

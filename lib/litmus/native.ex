@@ -36,6 +36,9 @@ defmodule Litmus.Native do
   # lets the stubs say what went wrong.
   @spec load() :: :ok
   def load do
+    # After a `recompile`, the old code still holds the library, which cannot be loaded twice.
+    :code.purge(__MODULE__)
+
     with {:ok, library} <- library(),
          {:error, {_kind, text}} <- :erlang.load_nif(String.to_charlist(library), 0) do
       :persistent_term.put(__MODULE__, "Litmus could not load #{library}: #{text}")

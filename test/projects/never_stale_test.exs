@@ -107,6 +107,8 @@ defmodule Litmus.Projects.NeverStaleTest do
     recompile()
     #{edit.(@clean)}
     {:mended, recompile()}
+    :code.delete(Litmus.Native)
+    {:reloaded, pure(do: B.f(x))}
     """
 
     Project.write(project, %{"session" => session})
@@ -115,6 +117,7 @@ defmodule Litmus.Projects.NeverStaleTest do
     assert output =~ "Typed.f/1 calls hd/1"
     assert output =~ "C.f/1 calls String.to_integer/1"
     assert output =~ "{:mended, :ok}"
+    assert output =~ "{:reloaded, 20}"
     refute output =~ "warning"
   end
 end

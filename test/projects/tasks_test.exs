@@ -96,7 +96,10 @@ defmodule Litmus.Projects.TasksTest do
                report["functions"]
 
       assert double["effects"] == ["defect:ArithmeticError"]
-      assert [%{"effect" => "exn:KeyError", "path" => [step | _deeper]} | _defects] = odd["causes"]
+
+      assert [%{"effect" => "exn:KeyError", "path" => [step | _deeper]} | _defects] =
+               odd["causes"]
+
       assert %{"file" => @odd_file, "line" => 3, "action" => "calls Map.fetch!/2"} = step
       assert step["source"] == ~S|Map.fetch!(map, "</pre><script>alert(1)</script>")|
 

@@ -62,12 +62,8 @@ defmodule Litmus.Pure.Block do
 
   defp read!({:allow_exceptions, :none}), do: {:allow_exceptions, []}
 
-  defp read!({:allow_exceptions, value}) do
-    case Bound.read(value, "allow_exceptions:") do
-      {:ok, bound} -> {:allow_exceptions, bound}
-      {:error, message} -> raise ArgumentError, message
-    end
-  end
+  defp read!({:allow_exceptions, value}),
+    do: {:allow_exceptions, Bound.read!(value, "allow_exceptions:")}
 
   defp read!({:level, level}) when level not in @levels do
     names = Enum.map(@levels, &inspect/1)

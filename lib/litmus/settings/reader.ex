@@ -33,8 +33,8 @@ defmodule Litmus.Settings.Reader do
     entries = Enum.flat_map(files, &entries/1)
     assumed = Enum.filter(entries, &(&1.key == :assume))
 
-    for entry <- assumed -- Enum.uniq_by(assumed, &elem(&1.value, 0)),
-        do: fail(entry, "#{inspect(entry.subject)} is assumed twice. Keep one entry")
+    with [entry | _others] <- assumed -- Enum.uniq_by(assumed, &elem(&1.value, 0)),
+         do: fail(entry, "#{inspect(entry.subject)} is assumed twice. Keep one entry")
 
     {:ok, entries}
   catch
