@@ -2,10 +2,10 @@ defmodule Litmus.Gate do
   @moduledoc false
   # Everything that `mix litmus.check` finds: broken promises, lints and unused settings.
 
-  alias Litmus.{Check, Finding, Lints}
+  alias Litmus.{Check, Finding, Lints, Settings}
   alias Litmus.CLI.Project
   alias Litmus.Finding.Catalogue
-  alias Litmus.Settings.Unused
+  alias Litmus.Settings.{Locations, Unused}
 
   @doc "The findings, sorted. `enabled` has those of `Litmus.Lints.on_request/0` to look for."
   @spec findings(Project.t(), [Catalogue.rule()]) :: [Finding.t()]
@@ -21,8 +21,15 @@ defmodule Litmus.Gate do
     found = Enum.flat_map(project.ebins, &Check.unfiltered/1) ++ lints
     skipped = for rule <- Lints.on_request() -- enabled, do: Catalogue.fetch!(rule).code
 
-    (found ++ Unused.findings(project, found, skipped))
+    (found ++ misspelt() ++ Unused.findings(project, found, skipped))
     |> Check.Filter.apply()
     |> Enum.reject(&(Finding.severity(&1) == :information))
+  end
+
+  # Whether a name is an exception can be told only once the project is compiled.
+  defp misspelt do
+    for %{key: :assume, value: {_target, summary}} = entry <- Settings.entries(Locations.own()),
+        details <- Check.Declarations.of_bound(summary.raises, "raises:"),
+        do: Finding.new(:invalid, %{module: nil, file: entry.file, line: entry.line}, details)
   end
 end

@@ -95,12 +95,6 @@ defmodule Litmus.Projects.GateTest do
     assert [%{"code" => "LIT106"}] = found[".litmus.exs"]
     assert found["lib/quiet.ex"] == nil
 
-    assert Enum.map(found["lib/loud.ex"], &{&1["line"], &1["headline"]}) == [
-             {5, "Loud.colour/1 has no clause for `:green`, `{:rgb, _}`"},
-             {7, "Loud.again!/2 cannot throw, which its @raises declares"},
-             {10, "Loud.anything!/1 has `@raises :any`, but all of its failures are known"}
-           ]
-
     # The tasks work on a project with broken contracts, and do not let it pass a later compile.
     assert {output, 1} = Project.mix(project, ~w(do effect ExampleLIT005 + compile))
     assert output =~ "Effects: ⟨exn:ArgumentError | exn:KeyError⟩"
@@ -113,6 +107,12 @@ defmodule Litmus.Projects.GateTest do
     Project.write(project, %{"lib/noisy.ex" => "defmodule Noisy do"})
     assert Project.run(project, "sh", ["-c", command]) == {"", 1}
     assert File.read!(Path.join(project, "errors")) =~ "the project does not compile"
+
+    assert Enum.map(found["lib/loud.ex"], &{&1["line"], &1["headline"]}) == [
+             {5, "Loud.colour/1 has no clause for `:green`, `{:rgb, _}`"},
+             {7, "Loud.again!/2 cannot throw, which its @raises declares"},
+             {10, "Loud.anything!/1 has `@raises :any`, but all of its failures are known"}
+           ]
   end
 
   test "an umbrella gives one result, and its applications share their settings" do

@@ -228,10 +228,10 @@ defmodule Litmus.Projects.TasksTest do
       assert effect =~ "0 unknown."
     end
 
-    test "unused entries are findings", %{project: project} do
+    test "unused entries and misspelt exceptions are findings", %{project: project} do
       put(project, ".litmus.exs", """
       [
-        assume: [{{Rates, :lokup, 1}, raises: []}],
+        assume: [{{Rates, :lokup, 1}, raises: [KeyEror]}],
         ignore: [
           {"LIT101", Odd},
           {"LIT101", {Shop, :quantity, 2}}
@@ -240,7 +240,11 @@ defmodule Litmus.Projects.TasksTest do
       """)
 
       assert {output, 1} = Project.mix(project, ["litmus.check"])
-      assert codes(output) == ~w(LIT106 LIT106 LIT101)
+      assert codes(output) == ~w(LIT011 LIT106 LIT106 LIT101)
+
+      assert output =~
+               "raises: names KeyEror, and there is no such module. Did you mean KeyError?"
+
       assert output =~ ".litmus.exs:2: [LIT106] the assumption about Rates.lokup/1 is unused"
       assert output =~ "Did you mean Rates.lookup/1?"
       assert output =~ ".litmus.exs:5: [LIT106] ignoring LIT101 in Shop.quantity/2 is unused"
