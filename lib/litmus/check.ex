@@ -27,8 +27,12 @@ defmodule Litmus.Check do
     opts = Settings.engine_options(sources: sources)
 
     case Engine.contracts(Enum.uniq(Map.keys(sources) ++ Sources.behaviours()), opts) do
-      {:ok, answers} -> answers |> subjects(sources) |> check(opts)
-      {:error, reason} -> [unchecked(nil, reason, sources)]
+      {:ok, answers} ->
+        {whole, promised} = subjects(answers, sources)
+        check(whole, opts) ++ check(promised, [promised: true] ++ opts)
+
+      {:error, reason} ->
+        [unchecked(nil, reason, sources)]
     end
   end
 
@@ -37,19 +41,29 @@ defmodule Litmus.Check do
   def modules(modules, sources),
     do: modules |> check(Settings.engine_options(sources: sources)) |> Filter.apply()
 
-  # A module with no contract of its own may still implement a bounded callback or pass a fun to
-  # a bounded parameter.
+  # The modules in which any function may break a promise, and those in which only the functions
+  # with a promise of their own can. A function with none may still implement a bounded callback
+  # or pass a fun to a bounded parameter.
   defp subjects(answers, sources) do
     records = records(answers)
     any_caller? = Enum.any?(Map.values(records), &List.keymember?(&1, :param_raises, 0))
     bounded? = &List.keymember?(Map.get(records, &1, []), :callback_raises, 0)
 
-    for {module, source} <- sources,
-        (case answers[module] do
-           {:ok, own} -> own.contracts != [] or any_caller? or Enum.any?(own.behaviours, bounded?)
-           {:error, _reason} -> Keyword.has_key?(chunk(source, :attributes), :litmus_contracts)
-         end),
-        do: module
+    extent = fn
+      {:ok, own}, _source ->
+        cond do
+          any_caller? or Enum.any?(own.behaviours, bounded?) -> :whole
+          List.keymember?(own.contracts, :require_raises, 0) -> :whole
+          own.contracts != [] -> :promised
+          true -> nil
+        end
+
+      {:error, _reason}, source ->
+        if Keyword.has_key?(chunk(source, :attributes), :litmus_contracts), do: :whole
+    end
+
+    groups = Enum.group_by(Map.keys(sources), &extent.(answers[&1], sources[&1]))
+    {Map.get(groups, :whole, []), Map.get(groups, :promised, [])}
   end
 
   defp check(modules, opts) do

@@ -30,6 +30,7 @@ defmodule Litmus.Engine do
           | {:assume, [assumption]}
           | {:paths, boolean}
           | {:lints, boolean}
+          | {:promised, boolean}
 
   @type answers(answer) ::
           {:ok, %{module => {:ok, answer} | {:error, Survey.module_error()}}} | failure
@@ -39,11 +40,13 @@ defmodule Litmus.Engine do
   @spec summaries([module], [option]) :: answers([Survey.summary()])
   def summaries(modules, opts \\ []), do: ask_each(:summaries, modules, opts)
 
-  @doc "Each function's causes, marked blocks and lints."
+  @doc """
+  Each function's causes, marked blocks and lints. With `promised: true`, only the functions that
+  have a marked block or that a contract names are analysed and listed.
+  """
   @spec survey([module], [option]) :: answers(Survey.t())
   def survey(modules, opts \\ []) do
-    question = {:survey, Keyword.get(opts, :paths, false), Keyword.get(opts, :lints, false)}
-    ask_each(question, modules, opts)
+    ask_each({:survey, Keyword.take(opts, [:paths, :lints, :promised])}, modules, opts)
   end
 
   @doc "The modules' contracts and behaviours, read without analysing anything."

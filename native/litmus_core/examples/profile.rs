@@ -4,7 +4,8 @@
 //! cargo run --release --example profile -- priv/stdlib EBIN... [-- EBIN...]
 //! ```
 //!
-//! Modules in the folders after `--` are read only as callees. All count as the toolchain's.
+//! Modules in the folders after `--` are read only as callees. Those in the system's
+//! library folders count as the toolchain's.
 
 use litmus_core::error::ModuleError;
 use litmus_core::name::Atom;
@@ -32,7 +33,10 @@ impl Loader for Folders {
         let bytes = self.0.get(&module).and_then(|path| fs::read(path).ok());
         Loaded {
             stamp: 0,
-            toolchain: true,
+            toolchain: self
+                .0
+                .get(&module)
+                .is_some_and(|path| path.to_string_lossy().contains("/usr/lib/")),
             source: bytes.map(Source::Beam).ok_or(ModuleError::NotFound),
         }
     }

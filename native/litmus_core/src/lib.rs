@@ -19,6 +19,8 @@ mod report;
 mod shape;
 mod solve;
 pub mod term;
+#[cfg(test)]
+mod testing;
 pub mod whitelist;
 pub mod workers;
 

@@ -38,21 +38,32 @@ pub const GUARD_ROWS: usize = 16;
 /// Matrix cells that one exhaustiveness check may visit.
 pub const USEFULNESS_STEPS: usize = 200_000;
 /// Rows beyond which it is not run merely to rule out a defect or a catch-all.
-pub const DEFECT_ROWS: usize = 24;
+pub const DEFECT_ROWS: usize = 16;
 /// Missing patterns kept for a message.
 pub const WITNESSES: usize = 8;
 
-/// Steps that one call may spend on re-evaluating callees with its own arguments.
-pub const CALL_FUEL: u64 = 6_000;
-/// The same for a call inside Elixir or OTP, of which there are many more.
-pub const TOOLCHAIN_CALL_FUEL: u64 = 300;
+/// The steps that one function may spend on re-evaluating callees with its own arguments.
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    /// For each call in its text.
+    pub call: u64,
+    /// In all, beyond [`STEPS_PER_NODE`] for its own size.
+    pub function: u64,
+}
+
+pub const USER_ALLOWANCE: Allowance = Allowance { call: 3_000, function: 20_000 };
+/// Elixir and OTP are large, and a user's call evaluates them again on its own allowance.
+pub const ELIXIR_ALLOWANCE: Allowance = Allowance { call: 200, function: 1_000 };
+pub const OTP_ALLOWANCE: Allowance = Allowance { call: 0, function: 1_000 };
+pub const STEPS_PER_NODE: u64 = 4;
+/// The multiple of a call's allowance at which it is given up for the callee's summary.
+pub const CALL_OVERRUN: u64 = 2;
+/// The multiple of a function's allowance at which the rest of it is unknown.
+pub const FUNCTION_OVERRUN: u64 = 10;
+/// The largest cycle of functions whose members are re-evaluated for each other.
+pub const REVISITED_CYCLE: usize = 10;
 /// Callees re-evaluated inside each other.
 pub const CALL_DEPTH: usize = 12;
-/// Steps, beyond a multiple of its size, after which a function stops re-evaluating callees.
-pub const FUNCTION_STEPS: u64 = 200_000;
-pub const TOOLCHAIN_FUNCTION_STEPS: u64 = 2_000;
-/// The multiple of that at which the rest of the function is unknown.
-pub const FUNCTION_STEPS_OVERRUN: u64 = 10;
 /// Nesting of the evaluation, across closures and callees.
 pub const EVALUATION_DEPTH: usize = 30_000;
 /// Rounds after which a growing shape becomes "anything".

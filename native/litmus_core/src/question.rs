@@ -3,7 +3,7 @@
 use crate::effects::Event;
 use crate::error::ModuleError;
 use crate::interpret::{self, Observations};
-use crate::ir::{FunctionKind, Role};
+use crate::ir::{Function, FunctionKind, Role};
 use crate::name::{Atom, Mfa, atom};
 use crate::program::{Definition, Module, Target, World};
 use crate::solve::{Lookup, solve};
@@ -14,7 +14,12 @@ use std::sync::Arc;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Question {
     Summaries,
-    Survey { paths: bool, lints: bool },
+    /// With `promised`, of only the functions that have a marked block or that a contract names.
+    Survey {
+        paths: bool,
+        lints: bool,
+        promised: bool,
+    },
     Contracts,
 }
 
@@ -23,7 +28,9 @@ impl Question {
         match self {
             Question::Summaries => 0,
             Question::Contracts => 1,
-            Question::Survey { paths, lints } => 2 + u8::from(paths) + 2 * u8::from(lints),
+            Question::Survey { paths, lints, promised } => {
+                2 + u8::from(paths) + 2 * u8::from(lints) + 4 * u8::from(promised)
+            }
         }
     }
 
@@ -114,12 +121,17 @@ fn definitions(
     module: &Module,
     question: Question,
 ) -> Result<Vec<Arc<Definition>>, ModuleError> {
-    let is_function = |kind| matches!(kind, FunctionKind::Public | FunctionKind::Private);
+    let named = &module.header.as_ref().map_err(ModuleError::clone)?.attributes.named;
+    let is_wanted = |function: &Function| match question {
+        Question::Survey { promised, .. } => {
+            !promised
+                || !function.marks.is_empty()
+                || named.contains(&(function.mfa.name, function.mfa.arity))
+        }
+        _ => matches!(function.kind, FunctionKind::Public | FunctionKind::Private),
+    };
     let all = module.code(&world.program.whitelist)?.definitions();
-    let mut definitions: Vec<_> = all
-        .filter(|each| question != Question::Summaries || is_function(each.function.kind))
-        .cloned()
-        .collect();
+    let mut definitions: Vec<_> = all.filter(|each| is_wanted(&each.function)).cloned().collect();
     definitions.sort_unstable_by_key(|definition| definition.mfa().alphabetical());
     Ok(definitions)
 }
@@ -179,7 +191,7 @@ fn describe(lookup: &Lookup, definition: &Arc<Definition>, question: Question) -
         solved.as_ref().map(|solved| interpret::exposed(lookup, definition, &solved.outcome));
     let effects = by_entry.as_ref().or(inferred.as_ref());
     let seen = report::Seen { function, effects, is_unknown: is_stub && entry.is_none(), dialect };
-    let Question::Survey { paths, lints } = question else { return seen.summary() };
+    let Question::Survey { paths, lints, .. } = question else { return seen.summary() };
     let mut observations = match &by_entry {
         Some(effects) => Observations { causes: effects.clone(), ..Observations::default() },
         None => interpret::observe(lookup, definition, lints),

@@ -31,9 +31,10 @@ impl Request {
             question: match request.get("question")? {
                 Word("summaries") => Some(Question::Summaries),
                 Word("contracts") => Some(Question::Contracts),
-                Tuple([Word("survey"), paths, lints]) => Some(Question::Survey {
-                    paths: *paths == Word("true"),
-                    lints: *lints == Word("true"),
+                Tuple([Word("survey"), options]) => Some(Question::Survey {
+                    paths: options.is_set("paths"),
+                    lints: options.is_set("lints"),
+                    promised: options.is_set("promised"),
                 }),
                 Word("whitelist") => None,
                 _ => return None,

@@ -35,6 +35,9 @@ impl Approximation {
             return if shortened { Progress::Shortened } else { Progress::Settled };
         }
         self.rounds += 1;
+        if site.place.toolchain {
+            self.outcome.saturate();
+        }
         if self.rounds > limits::UPDATES {
             let trace = Trace::origin(
                 site,

@@ -8,12 +8,13 @@ mod trace;
 
 pub use approximation::{Approximation, Progress};
 pub use callback::{Callback, Protocol, Shield, Usage};
+pub(crate) use naming::reason;
 pub use naming::{Dialect, Name, raw_reason, stacktrace, unnamed};
 pub use trace::{Action, Construct, Place, Reason, Site, Step, Trace};
 
 use crate::limits;
 use crate::name::{Atom, atom, mix};
-use crate::shape::{Kinds, Part, Shape};
+use crate::shape::{Kinds, Origins, Part, Shape};
 use std::sync::Arc;
 
 #[derive(Clone, Debug, Default)]
@@ -224,6 +225,17 @@ impl Effects {
 
     /// Adds all of `other`, reached by `step` if there is one.
     pub fn extend(&mut self, other: &Effects, step: Option<&Arc<Step>>) {
+        if self.facts.is_empty() && !self.by_site && !other.by_site {
+            let trace = |rest: &Trace| {
+                step.map_or_else(|| rest.clone(), |step| Trace::new(step.clone(), Some(rest)))
+            };
+            let copy = |fact: &Fact| Fact {
+                key: fact.key,
+                event: fact.event.clone(),
+                trace: trace(&fact.trace),
+            };
+            return self.facts.extend(other.facts.iter().map(copy));
+        }
         other.facts.iter().for_each(|fact| self.add(&fact.event, step, Some(&fact.trace)));
     }
 
@@ -236,6 +248,14 @@ impl Effects {
             }
         }
         mapped
+    }
+
+    /// The same facts, for a caller that will put the first step in front again.
+    pub fn beyond_first_step(mut self) -> Effects {
+        self.facts
+            .iter_mut()
+            .for_each(|fact| fact.trace = fact.trace.rest().unwrap_or(&fact.trace).clone());
+        self
     }
 
     /// What gets past a shield.
@@ -318,19 +338,17 @@ impl Effects {
         fact.event.absorb(event, grow)
     }
 
-    /// Where a new failure goes when its class already has many values, or has every value.
+    /// Where a new failure goes when its class already has every value, or many.
     fn overflow_key(&self, event: &Event) -> Option<u64> {
         let Event::Failure(class, tier, value) = event else { return None };
-        let is_exception = |value: &Shape| value.is(Kinds::MAP);
-        if self.by_site
-            || (*class == Class::Error && (is_exception(value) || naming::is_named(value)))
-        {
+        let is_crowded = self.facts.len() >= limits::FAILURE_VALUES;
+        if self.by_site || (*class == Class::Error && (!is_crowded || is_reported(value))) {
             return None;
         }
         let mut count = 0;
         for fact in &self.facts {
             match &fact.event {
-                Event::Failure(c, t, found) if c == class && t == tier && !is_exception(found) => {
+                Event::Failure(c, t, found) if c == class && t == tier && !found.is(Kinds::MAP) => {
                     if *class != Class::Error && found.opaque_kinds() == Kinds::ALL {
                         return Some(fact.key);
                     }
@@ -341,6 +359,41 @@ impl Effects {
         }
         (count >= limits::FAILURE_VALUES).then(|| failure_key(*class, *tier))
     }
+}
+
+impl Outcome {
+    /// Once a function may fail in every way, little else that it does changes an answer. This
+    /// drops its callbacks and its other failures, but for the exceptions that it raises by name.
+    pub fn saturate(&mut self) {
+        let facts = &mut self.effects.facts;
+        let is_anything = |event: &Event, class| {
+            matches!(event, Event::Failure(found, Tier::Error, value)
+                if *found == class && value.opaque_kinds() == Kinds::ALL && value.origins().meets(Origins::UNTRACKED))
+        };
+        let fails_anyhow = |class| facts.iter().any(|fact| is_anything(&fact.event, class));
+        if facts.iter().any(|fact| fact.event == Event::Unknown)
+            && Class::ALL.into_iter().all(fails_anyhow)
+        {
+            facts.retain_mut(|fact| match &mut fact.event {
+                Event::Failure(_, _, value) if value.opaque_kinds() == Kinds::ALL => {
+                    *value = Shape::UNTRACKED;
+                    true
+                }
+                Event::Failure(Class::Error, Tier::Error, value) if value.is(Kinds::MAP) => {
+                    *value = value.substitute(&[]);
+                    true
+                }
+                Event::Failure(..) | Event::Runs(_) => false,
+                Event::Tag(..) | Event::Unknown | Event::Diverges | Event::Endless => true,
+            });
+            self.value = self.value.truncate(2).substitute(&[]);
+        }
+    }
+}
+
+/// Whether an error with this value has an exception of its own.
+fn is_reported(value: &Shape) -> bool {
+    value.is(Kinds::MAP) || naming::is_named(value)
 }
 
 fn is_mixed(value: &Shape) -> bool {

@@ -52,6 +52,20 @@ pub fn raw_reason(tag: Atom, size: usize) -> Shape {
     }
 }
 
+/// A raw reason that is known when Litmus is built, made once.
+macro_rules! reason {
+    ($tag:literal) => {
+        $crate::effects::reason!($tag, 0)
+    };
+    ($tag:literal, $size:literal) => {{
+        static REASON: std::sync::LazyLock<$crate::shape::Shape> = std::sync::LazyLock::new(|| {
+            $crate::effects::raw_reason($crate::name::Atom::new($tag), $size)
+        });
+        REASON.clone()
+    }};
+}
+pub(crate) use reason;
+
 pub fn stacktrace() -> Shape {
     let name = Shape::of(Kinds::ATOM);
     Shape::list_of(Shape::tuple([name.clone(), name, Shape::LOST, Shape::list_of(Shape::LOST)]))

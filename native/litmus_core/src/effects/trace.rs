@@ -131,8 +131,12 @@ impl Trace {
         &self.0.step
     }
 
+    pub fn rest(&self) -> Option<&Trace> {
+        self.0.rest.as_ref()
+    }
+
     pub fn steps(&self) -> impl Iterator<Item = &Step> {
-        std::iter::successors(Some(self), |trace| trace.0.rest.as_ref()).map(Trace::first)
+        std::iter::successors(Some(self), |trace| trace.rest()).map(Trace::first)
     }
 }
 

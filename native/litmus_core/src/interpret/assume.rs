@@ -182,10 +182,19 @@ impl Interpreter<'_> {
     }
 
     fn suppose_compared(&mut self, left: &Expr, test: Comparison, right: &Expr) -> bool {
+        if left.as_const().is_some() {
+            return true;
+        }
         let (current, right) = (self.peek(left), self.peek(right));
-        let possible =
-            current.meet(&test.may_pass(&right)).minus(&test.negated().must_pass(&right));
-        possible == current || self.suppose(left, &possible)
+        let possible = test.restrict(&current, &right);
+        possible == current || (!possible.is_none() && self.refine_again(left, &possible))
+    }
+
+    fn refine_again(&mut self, expr: &Expr, narrowed: &Shape) -> bool {
+        match expr {
+            Expr::Var(_) => self.refine(expr, narrowed),
+            _ => self.suppose(expr, narrowed),
+        }
     }
 
     fn suppose_field(&mut self, key: &Expr, map: &Expr, value: &Shape) -> bool {

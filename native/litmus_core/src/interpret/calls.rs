@@ -2,10 +2,10 @@
 
 use super::closures::anything_from;
 use super::{Interpreter, Via};
-use crate::effects::{Action, Class, Effects, Event, Outcome, Reason, Tier, Trace};
+use crate::effects::{Action, Class, Effects, Event, Outcome, Reason, Tier, Trace, reason};
 use crate::ir::{Call, Expr, Primitive, Role};
 use crate::limits;
-use crate::name::{Mfa, atom};
+use crate::name::{Mfa, atom, mix};
 use crate::program::{Definition, Solved, Target};
 use crate::shape::Shape;
 use crate::solve::Summary;
@@ -24,10 +24,16 @@ impl Interpreter<'_> {
     /// Calls a function that the code does not name.
     pub(super) fn call_computed(&mut self, callee: Mfa, args: &[Shape], via: &Via) -> Shape {
         self.lookup.note_computed_call(self.root, callee);
-        match Primitive::of(callee) {
+        if self.is_abandoned() || self.is_exhausted() {
+            return self.give_up(via.site);
+        }
+        self.budget.depth += 1;
+        let value = match Primitive::of(callee) {
             Some(op) => self.primitive(op, args, via),
             None => self.call_function(callee, false, args, via),
-        }
+        };
+        self.budget.depth -= 1;
+        value
     }
 
     fn call_function(&mut self, callee: Mfa, local: bool, args: &[Shape], via: &Via) -> Shape {
@@ -49,15 +55,14 @@ impl Interpreter<'_> {
             }
             Target::Implicit => {
                 if callee.arity == 1 {
-                    let reasons =
-                        Shape::atom(atom!("badarg")).join(&Shape::atom(atom!("function_clause")));
+                    let reasons = reason!("badarg").join(&reason!("function_clause"));
                     self.emit(&Event::defect(reasons), via);
                 }
                 Shape::DATA
             }
             Target::Undefined => {
                 self.emit(
-                    &Event::error(Shape::atom(atom!("undef"))),
+                    &Event::error(reason!("undef")),
                     &Via::new(via.site, Action::Undefined(callee)),
                 );
                 Shape::NONE
@@ -99,22 +104,26 @@ impl Interpreter<'_> {
         {
             return self.run_entry(case, args, via);
         }
-        let outcome = match self.lookup.summary(definition) {
-            Summary::Missing => return Shape::NONE,
-            Summary::Growing(outcome) => return self.instantiate(&outcome, args, via),
-            Summary::Solved(solved) if self.lookup.is_own(&solved) => {
-                return self.instantiate(&solved.outcome, args, via);
+        let summary = self.lookup.summary(definition);
+        self.provisional.summaries |= !matches!(summary, Summary::Solved(_));
+        let (Summary::Growing(solved) | Summary::Solved(solved)) = summary else {
+            return Shape::NONE;
+        };
+        // Each round of a cycle's fixpoint would evaluate the others again.
+        let is_costly = self.lookup.is_own(&solved)
+            && (self.toolchain || solved.members > limits::REVISITED_CYCLE);
+        let outcome = match self.reenter(definition.mfa().digest(), args) {
+            Some(outcome) => outcome,
+            None if is_costly => return self.instantiate(&solved.outcome, args, via),
+            None if self.budget.callees == 0
+                || self.frame.place.function == self.root && !self.is_active(self.root) =>
+            {
+                return self.call_with_fuel(definition, &solved, args, via);
             }
-            Summary::Solved(solved) => match self.reenter(definition.mfa().digest(), args) {
-                Some(outcome) => outcome,
-                None if self.frame.place.function == self.root => {
-                    return self.call_with_fuel(definition, &solved, args, via);
-                }
-                None if self.can_afford(definition, &solved, args) => {
-                    self.specialize(definition, &solved, args, via)
-                }
-                None => return self.instantiate(&solved.outcome, args, via),
-            },
+            None if self.can_afford(definition, &solved, args) => {
+                self.specialize(definition, &solved, args, via)
+            }
+            None => return self.instantiate(&solved.outcome, args, via),
         };
         self.relay(&outcome.effects, Some(via));
         outcome.value
@@ -128,34 +137,53 @@ impl Interpreter<'_> {
         args: &[Shape],
         via: &Via,
     ) -> Shape {
-        let fuel = if self.frame.place.toolchain {
-            limits::TOOLCHAIN_CALL_FUEL
-        } else {
-            limits::CALL_FUEL
-        };
+        let fuel = self.budget.fuel;
         let (start, outer_end, outer_starved) =
             (self.budget.steps, self.budget.fuel_ends, self.budget.starved);
+        if self.is_abandoned() {
+            return Shape::NONE;
+        }
+        let outer_abandon = std::mem::replace(&mut self.budget.abandon_at, u64::MAX);
         self.budget.fuel_ends = (start + fuel).min(self.budget.generous);
-        self.budget.starved = false;
-        let special = self
-            .can_afford(definition, solved, args)
-            .then(|| self.specialize(definition, solved, args, via));
-        // The summary had fuel for each of its own calls, so it may know better than a starved run.
-        let general = (special.is_none() || self.budget.starved)
-            .then(|| self.isolated(|this| this.instantiate(&solved.outcome, args, via)));
-        self.budget.fuel_ends = outer_end + (self.budget.steps - start);
-        self.budget.starved = outer_starved;
-        let (outcome, via) = match (special, general) {
-            (Some(special), Some(general))
-                if self.is_noisier(&special.effects, &general.effects) =>
-            {
-                (general, None)
-            }
-            (Some(special), _) => (special, Some(via)),
-            (None, general) => (general.unwrap_or_default(), None),
+        let value = if self.can_afford(definition, solved, args) {
+            let id = mix(definition.mfa().digest(), fuel);
+            let special = self.remembered(id, args, |this| {
+                this.specialize_or_summary(definition, solved, args, via)
+            });
+            self.relay(&special.effects, Some(via));
+            special.value
+        } else {
+            self.instantiate(&solved.outcome, args, via)
         };
-        self.relay(&outcome.effects, via);
-        outcome.value
+        self.budget.fuel_ends = outer_end + (self.budget.steps - start);
+        self.budget.abandon_at = outer_abandon.saturating_add(self.budget.steps - start);
+        self.budget.starved = outer_starved;
+        value
+    }
+
+    /// The summary had fuel for each of its own calls, so it may know better than a starved run.
+    fn specialize_or_summary(
+        &mut self,
+        definition: &Definition,
+        solved: &Solved,
+        args: &[Shape],
+        via: &Via,
+    ) -> Outcome {
+        let fuel = self.budget.fuel_ends.saturating_sub(self.budget.steps);
+        self.budget.abandon_at = self.budget.steps + fuel * limits::CALL_OVERRUN;
+        let special = self.specialize(definition, solved, args, via);
+        let abandoned = self.is_abandoned();
+        self.budget.abandon_at = u64::MAX;
+        let starved = std::mem::take(&mut self.budget.starved);
+        if !abandoned && (!starved || !self.is_noisier(&special.effects, &solved.outcome.effects)) {
+            return special;
+        }
+        let general = self.isolated(|this| this.instantiate(&solved.outcome, args, via));
+        self.budget.starved = false;
+        match abandoned || self.is_noisier(&special.effects, &general.effects) {
+            true => Outcome { value: general.value, effects: general.effects.beyond_first_step() },
+            false => special,
+        }
     }
 
     /// Whether evaluating the callee again could tell more than its summary, and there is fuel.
@@ -168,7 +196,11 @@ impl Interpreter<'_> {
         {
             return false;
         }
-        let cost = (definition.function.body.size as u64).min(limits::CALL_FUEL) / 2;
+        // Inside Elixir and OTP, an answer that is unknown already is not worth refining.
+        if self.toolchain && self.effects.has(&Event::Unknown) {
+            return false;
+        }
+        let cost = (definition.function.body.size as u64).min(limits::USER_ALLOWANCE.call) / 2;
         let affordable = self.budget.steps + cost <= self.budget.fuel_ends
             && self.budget.callees < limits::CALL_DEPTH;
         self.budget.starved |= !affordable;
@@ -183,9 +215,9 @@ impl Interpreter<'_> {
         via: &Via,
     ) -> Outcome {
         self.budget.callees += 1;
-        let mut outcome = self.settle(definition.mfa().digest(), args, via.site, |this, args| {
-            this.run_definition(definition, args)
-        });
+        let id = definition.mfa().digest();
+        let run = |this: &mut Self, args: &[Shape]| this.run_definition(definition, args);
+        let mut outcome = self.remembered(id, args, |this| this.settle(id, args, via.site, run));
         self.budget.callees -= 1;
         solved.cycle.iter().for_each(|trace| outcome.effects.add_traced(&Event::Diverges, trace));
         outcome

@@ -1,7 +1,7 @@
 //! Choosing among clauses, and the failure when none is certain to match.
 
 use super::{Interpreter, Shapes};
-use crate::effects::{Action, Construct, Event, raw_reason};
+use crate::effects::{Action, Construct, Event, raw_reason, reason};
 use crate::ir::*;
 use crate::limits;
 use crate::name::{Atom, atom};
@@ -182,6 +182,7 @@ impl Interpreter<'_> {
         // Only a wrong kind of argument is an improper list.
         let is_defect = missing.is_empty();
         if is_defect
+            && !(toolchain && is_check)
             && (1..=limits::DEFECT_ROWS).contains(&rest.rows.len())
             && self.missing(rest, Lists::Any, 1).is_empty()
         {
@@ -199,10 +200,10 @@ impl Interpreter<'_> {
             Construct::Maybe => with_value(atom!("else_clause")),
             Construct::Try => with_value(atom!("try_clause")),
             Construct::Record => with_value(atom!("badrecord")),
-            Construct::Struct => raw_reason(atom!("badstruct"), 3),
-            Construct::Cond => Shape::atom(atom!("cond_clause")),
-            Construct::If => Shape::atom(atom!("if_clause")),
-            Construct::Function => Shape::atom(atom!("function_clause")),
+            Construct::Struct => reason!("badstruct", 3),
+            Construct::Cond => reason!("cond_clause"),
+            Construct::If => reason!("if_clause"),
+            Construct::Function => reason!("function_clause"),
         };
         missing.retain(Witness::is_informative);
         let via = self.via(line, Action::NoMatch(construct, missing));
@@ -265,10 +266,7 @@ impl Interpreter<'_> {
     pub(super) fn logic(&mut self, logic: &Logic) -> Shape {
         let left = self.eval(&logic.left);
         if !left.is(Kinds::BOOLEAN) {
-            self.emit(
-                &Event::defect(raw_reason(atom!("badarg"), 2)),
-                &self.via(logic.line, Action::Boolean),
-            );
+            self.emit(&Event::defect(reason!("badarg", 2)), &self.via(logic.line, Action::Boolean));
         }
         let decisive = Shape::truth(logic.decisive, !logic.decisive);
         let other = left.only(Kinds::BOOLEAN).minus(&decisive);
@@ -325,7 +323,7 @@ impl Interpreter<'_> {
             self.emit(&Event::Diverges, &via);
         }
         if !finite.is_within(&Shape::range(crate::shape::Range { low: 0, high: u32::MAX.into() })) {
-            self.emit(&Event::defect(Shape::atom(atom!("timeout_value"))), &via);
+            self.emit(&Event::defect(reason!("timeout_value")), &via);
         }
         let mut fork = self.fork();
         let mut result = self.branch(&mut fork, |this| {

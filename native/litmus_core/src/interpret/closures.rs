@@ -1,7 +1,7 @@
 //! Making and calling funs.
 
 use super::{Frame, Interpreter, Via};
-use crate::effects::{Action, Construct, Event, Outcome, Reason, Trace, Usage, raw_reason};
+use crate::effects::{Action, Construct, Event, Outcome, Reason, Trace, Usage, reason};
 use crate::ir::{Body, CallFun, Lambda, Slot};
 use crate::name::{atom, mix};
 use crate::shape::{Builder, Closure, Code, Kinds, Origins, Shape};
@@ -62,12 +62,12 @@ impl Interpreter<'_> {
     /// Calls a value that is meant to be a fun.
     pub(super) fn call_fun(&mut self, fun: &Shape, args: Args, via: &Via) -> Shape {
         if !fun.is(Kinds::FUN) {
-            self.emit(&Event::defect(raw_reason(atom!("badfun"), 2)), via);
+            self.emit(&Event::defect(reason!("badfun", 2)), via);
         }
         let has_arity = |closure: &Arc<Closure>| matches!(&closure.code, Code::Lambda(l) if Some(l.body.arity) == args.arity());
         let exact = args.arity().and_then(Kinds::exact_fun).unwrap_or(Kinds::NONE);
         if fun.opaque_kinds().meets(Kinds::FUN - exact) || !fun.closures().all(has_arity) {
-            self.emit(&Event::defect(raw_reason(atom!("badarity"), 2)), via);
+            self.emit(&Event::defect(reason!("badarity", 2)), via);
         }
         self.run_funs(fun, args, via)
     }
@@ -164,7 +164,7 @@ impl Interpreter<'_> {
             held.iter()
                 .fold(Shape::NONE, |all, closure| all.join(&this.run_closure(closure, args, via)))
         });
-        self.relay(&outcome.effects, None);
+        self.relay(&outcome.effects.beyond_first_step(), Some(via));
         outcome.value
     }
 
@@ -216,14 +216,13 @@ impl Interpreter<'_> {
         via: &Via,
         run: impl Fn(&mut Self, &[Shape]) -> Shape,
     ) -> Outcome {
-        let descends = self.descends(id, inputs.get(..captured).unwrap_or_default());
-        if let Some(mut outcome) = (!descends).then(|| self.reenter(id, inputs)).flatten() {
-            if !via.site.place.toolchain {
-                let cycle = Action::Cycle(vec![via.site.place.function]);
-                outcome.effects.add_traced(&Event::Diverges, &Trace::origin(via.site, cycle));
-            }
-            return outcome;
+        let is_cycle = !via.site.place.toolchain
+            && !self.descends(id, inputs.get(..captured).unwrap_or_default());
+        let mut outcome = self.run_recursive(id, inputs, captured, via.site, run);
+        if is_cycle {
+            let cycle = Action::Cycle(vec![via.site.place.function]);
+            outcome.effects.add_traced(&Event::Diverges, &Trace::origin(via.site, cycle));
         }
-        self.settle(id, inputs, via.site, |this, inputs| this.isolated(|this| run(this, inputs)))
+        outcome
     }
 }

@@ -1,7 +1,7 @@
 //! Comprehensions. No variable lives from one element to the next, so the body is evaluated once.
 
 use super::{Interpreter, Via};
-use crate::effects::{Action, Construct, Event, Protocol, raw_reason};
+use crate::effects::{Action, Construct, Event, Protocol, raw_reason, reason};
 use crate::ir::{Clause, Collect, Expr, Filter, For, Qualifier, Source};
 use crate::name::atom;
 use crate::shape::{Kinds, MapShape, Shape};
@@ -89,14 +89,14 @@ impl Interpreter<'_> {
                 !item.is_none() && self.enter(clause, &[item], None).is_some()
             }
             Qualifier::Zipped => {
-                self.emit(&Event::error(raw_reason(atom!("bad_generators"), 2)), via);
+                self.emit(&Event::error(reason!("bad_generators", 2)), via);
                 true
             }
             Qualifier::Filter(test, filter) => {
                 let value =
                     if *filter == Filter::Guard { self.quietly(test).0 } else { self.eval(test) };
                 if *filter == Filter::Boolean && !value.is(Kinds::BOOLEAN) {
-                    self.emit(&Event::defect(raw_reason(atom!("bad_filter"), 2)), via);
+                    self.emit(&Event::defect(reason!("bad_filter", 2)), via);
                 }
                 let passing = if *filter == Filter::Truthy {
                     value.without(Kinds::FALSY)
@@ -127,7 +127,7 @@ impl Interpreter<'_> {
             Source::Map => (true, super::protocols::entries(value)),
         };
         if !fits {
-            self.emit(&Event::defect(raw_reason(atom!("bad_generator"), 2)), via);
+            self.emit(&Event::defect(reason!("bad_generator", 2)), via);
         }
         item
     }

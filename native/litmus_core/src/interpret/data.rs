@@ -1,9 +1,8 @@
 //! Building and reading lists, maps, records and binaries.
 
 use super::{Interpreter, Via};
-use crate::effects::{Action, Class, Event, Tier, raw_reason};
+use crate::effects::{Action, Class, Event, Tier, reason};
 use crate::ir::{BitsExpr, Expr, Field, MapExpr};
-use crate::name::atom;
 use crate::shape::{Builder, Key, Kinds, MapShape, Part, Range, Shape};
 use std::sync::Arc;
 
@@ -60,7 +59,7 @@ impl Interpreter<'_> {
 
     pub(super) fn require_map(&mut self, value: &Shape, via: &Via) {
         if !value.is(Kinds::MAP) {
-            self.emit(&Event::defect(raw_reason(atom!("badmap"), 2)), via);
+            self.emit(&Event::defect(reason!("badmap", 2)), via);
         }
     }
 
@@ -73,7 +72,7 @@ impl Interpreter<'_> {
         via: &Via,
     ) -> Shape {
         if !self.has_every_key(map, key) {
-            self.emit(&Event::Failure(Class::Error, tier, raw_reason(atom!("badkey"), 2)), via);
+            self.emit(&Event::Failure(Class::Error, tier, reason!("badkey", 2)), via);
         }
         map.lookup(key)
     }
@@ -87,7 +86,7 @@ impl Interpreter<'_> {
     pub(super) fn field(&mut self, field: &Field) -> Shape {
         let value = self.eval(&field.map);
         let (key, via) = (Key::Atom(field.name), self.via(field.line, Action::Field(field.name)));
-        let no_key = Event::defect(raw_reason(atom!("badkey"), 3));
+        let no_key = Event::defect(reason!("badkey", 3));
         let mut result = Shape::NONE;
         for map in value.all_maps() {
             if !self.matcher().has_key(&map, key) {
@@ -102,7 +101,7 @@ impl Interpreter<'_> {
         }
         // On a module this is a call. An atom that is not known to be one is taken to be a mistake.
         if value.opaque_kinds().meets(Kinds::OTHER_ATOM) {
-            self.emit(&Event::defect(Shape::atom(atom!("undef"))), &via);
+            self.emit(&Event::defect(reason!("undef")), &via);
         }
         for part in value.parts() {
             match part {
@@ -112,7 +111,7 @@ impl Interpreter<'_> {
                 {
                     result.include(&self.apply(&Shape::atom(*name), &key.shape(), &[], field.line));
                 }
-                Part::Atom(_) => self.emit(&Event::defect(Shape::atom(atom!("undef"))), &via),
+                Part::Atom(_) => self.emit(&Event::defect(reason!("undef")), &via),
                 _ => {}
             }
         }
@@ -139,10 +138,7 @@ impl Interpreter<'_> {
             }
         }
         if may_fail {
-            self.emit(
-                &Event::defect(Shape::atom(atom!("badarg"))),
-                &self.via(bits.line, Action::BuildBinary),
-            );
+            self.emit(&Event::defect(reason!("badarg")), &self.via(bits.line, Action::BuildBinary));
         }
         Shape::of(kinds)
     }

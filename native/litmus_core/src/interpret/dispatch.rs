@@ -2,7 +2,7 @@
 
 use super::closures::anything_from;
 use super::{Interpreter, Via};
-use crate::effects::{Action, Event, Reason, Site, raw_reason, unnamed};
+use crate::effects::{Action, Event, Reason, Site, reason, unnamed};
 use crate::ir::{Apply, Line};
 use crate::name::{Atom, Mfa, atom};
 use crate::program::Target;
@@ -62,7 +62,7 @@ impl Interpreter<'_> {
             args.is_empty() && modules.may_be(Kinds::MAP) && !modules.may_be(Kinds::OTHER_ATOM);
         let mut result = if reads_field { modules.anything_from() } else { Shape::NONE };
         if !modules.is(Kinds::ATOM) || !names.is(Kinds::ATOM) {
-            let reasons = Shape::atom(atom!("badarg")).join(&raw_reason(atom!("badkey"), 3));
+            let reasons = reason!("badarg").join(&reason!("badkey", 3));
             let reasons = if args.is_empty() { reasons } else { reasons.only(Kinds::ATOM) };
             self.emit(&Event::defect(reasons), &Via::new(site, Action::CallFun));
         }
@@ -234,5 +234,5 @@ impl Interpreter<'_> {
 }
 
 fn undefined() -> Event {
-    Event::defect(Shape::atom(atom!("undef")))
+    Event::defect(reason!("undef"))
 }

@@ -23,7 +23,9 @@ struct Application<'e> {
 
 impl Interpreter<'_> {
     pub(super) fn run_entry(&mut self, entry: &Entry, args: &[Shape], via: &Via) -> Shape {
+        self.spend(args);
         let entry = entry.select(args);
+        self.budget.steps += entry.calls.len() as u64 * 4;
         entry.events.iter().for_each(|event| self.emit(event, via));
         if !entry.takes.as_ref().is_some_and(|takes| admit_all(takes, args)) {
             entry.defects.iter().for_each(|event| self.emit(event, via));

@@ -17,12 +17,14 @@ mod data;
 mod dispatch;
 mod entries;
 mod handlers;
+mod memo;
 mod observe;
 mod primitives;
 mod protocols;
 mod recursion;
 mod variants;
 
+pub use memo::Memo;
 pub use observe::{Lint, Observations, Passed, observe};
 
 use crate::effects::{Action, Effects, Event, Outcome, Place, Reason, Site, Step, Trace};
@@ -42,7 +44,13 @@ type Shapes = SmallVec<[Shape; 4]>;
 /// The summary of a function, given what `lookup` has for its callees.
 pub fn summarize(lookup: &Lookup, definition: &Definition) -> Outcome {
     let args: Vec<Shape> = (0..definition.mfa().arity).map(Shape::argument).collect();
-    Interpreter::new(lookup, &definition.function.body).run_definition(definition, &args)
+    let mut outcome =
+        Interpreter::new(lookup, &definition.function.body).run_definition(definition, &args);
+    // A user's function keeps every fact, to be listed and explained.
+    if definition.function.body.place.toolchain {
+        outcome.saturate();
+    }
+    outcome
 }
 
 /// A summary's effects as an answer about the function alone.
@@ -70,18 +78,23 @@ struct Interpreter<'a> {
     lookup: &'a Lookup<'a>,
     /// The function being summarised.
     root: Mfa,
+    /// Whether that is part of Elixir or OTP.
+    toolchain: bool,
     frame: Frame,
     effects: Effects,
     /// Inside a guard nothing is recorded but whether something may fail.
     guard: Option<bool>,
     active: Vec<recursion::Active>,
     budget: Budget,
+    serial: u64,
+    provisional: memo::Provisional,
     observer: Option<Box<observe::Observer>>,
 }
 
 /// The variables of one call.
 struct Frame {
     place: Place,
+    line: Line,
     slots: Vec<Shape>,
     /// The earlier value of each slot that was set, so that a branch can be undone.
     trail: Vec<(Slot, Shape)>,
@@ -94,11 +107,15 @@ struct Budget {
     steps: u64,
     /// Past this many steps, callees are no longer evaluated again.
     generous: u64,
+    /// What each call in the function's own text may spend.
+    fuel: u64,
     /// The step at which the call in hand has used up its fuel.
     fuel_ends: u64,
     /// Whether that call went without something for want of fuel.
     starved: bool,
     callees: usize,
+    /// The step at which it is given up for the callee's summary.
+    abandon_at: u64,
     depth: usize,
     /// Branches that the current assumption may still look into.
     assumptions: u32,
@@ -125,6 +142,7 @@ impl Frame {
     fn new(body: &Body, observed: bool) -> Frame {
         Frame {
             place: body.place,
+            line: body.line,
             slots: vec![Shape::NONE; body.slots],
             trail: Vec::new(),
             caught: Vec::new(),
@@ -135,17 +153,19 @@ impl Frame {
 
 impl<'a> Interpreter<'a> {
     fn new(lookup: &'a Lookup<'a>, root: &Body) -> Interpreter<'a> {
-        let allowed = if root.place.toolchain {
-            limits::TOOLCHAIN_FUNCTION_STEPS
-        } else {
-            limits::FUNCTION_STEPS
+        let allowance = match root.place.function.module.as_str().starts_with("Elixir.") {
+            _ if !root.place.toolchain => limits::USER_ALLOWANCE,
+            true => limits::ELIXIR_ALLOWANCE,
+            false => limits::OTP_ALLOWANCE,
         };
-        let generous = allowed + 8 * root.size as u64;
+        let generous = allowance.function + limits::STEPS_PER_NODE * root.size as u64;
         Interpreter {
             lookup,
             root: root.place.function,
+            toolchain: root.place.toolchain,
             frame: Frame {
                 place: root.place,
+                line: root.line,
                 slots: Vec::new(),
                 trail: Vec::new(),
                 caught: Vec::new(),
@@ -157,12 +177,16 @@ impl<'a> Interpreter<'a> {
             budget: Budget {
                 steps: 0,
                 generous,
+                fuel: allowance.call,
                 fuel_ends: 0,
                 starved: false,
                 callees: 0,
+                abandon_at: u64::MAX,
                 depth: 0,
                 assumptions: 0,
             },
+            serial: lookup.memo.borrow_mut().serial(),
+            provisional: memo::Provisional::default(),
             observer: None,
         }
     }
@@ -175,15 +199,32 @@ impl<'a> Interpreter<'a> {
             Expr::Var(slot) => return self.variable(*slot),
             _ => {}
         }
-        if self.budget.depth > limits::EVALUATION_DEPTH
-            || self.budget.steps > self.budget.generous * limits::FUNCTION_STEPS_OVERRUN
-        {
-            return self.unknown(0, Reason::Limit("the function takes too long to analyse"));
+        if self.is_abandoned() || self.is_exhausted() {
+            return self.give_up(self.site(self.frame.line));
         }
         self.budget.depth += 1;
         let value = self.eval_compound(expr);
         self.budget.depth -= 1;
         value
+    }
+
+    /// Whether the call in hand has gone so far past its fuel that its outcome will not be used.
+    fn is_abandoned(&self) -> bool {
+        self.budget.steps > self.budget.abandon_at
+    }
+
+    fn is_exhausted(&self) -> bool {
+        self.budget.depth > limits::EVALUATION_DEPTH
+            || self.budget.steps > self.budget.generous * limits::FUNCTION_OVERRUN
+    }
+
+    fn give_up(&mut self, site: Site) -> Shape {
+        match self.is_abandoned() {
+            true => Shape::NONE,
+            false => {
+                self.unknown_at(site, None, Reason::Limit("the function takes too long to analyse"))
+            }
+        }
     }
 
     fn eval_compound(&mut self, expr: &Expr) -> Shape {
@@ -266,18 +307,28 @@ impl<'a> Interpreter<'a> {
 
     /// Adds what happened at the other end of this step.
     fn relay(&mut self, effects: &Effects, via: Option<&Via>) {
-        effects.facts().iter().for_each(|fact| self.record(&fact.event, via, Some(&fact.trace)));
+        if effects.facts().is_empty() || self.fails_in_guard() {
+            return;
+        }
+        self.effects.extend(effects, via.map(Via::step));
+        if let Some(history) = self.history() {
+            history.extend(effects, via.map(Via::step));
+        }
     }
 
     fn record(&mut self, event: &Event, via: Option<&Via>, rest: Option<&Trace>) {
-        if let Some(may_fail) = &mut self.guard {
-            *may_fail = true;
+        if self.fails_in_guard() {
             return;
         }
         self.effects.add(event, via.map(Via::step), rest);
         if let Some(history) = self.history() {
             history.add(event, via.map(Via::step), rest);
         }
+    }
+
+    /// Notes a failure if this is a guard, and says whether it is.
+    fn fails_in_guard(&mut self) -> bool {
+        self.guard.as_mut().map(|may_fail| *may_fail = true).is_some()
     }
 
     fn unknown(&mut self, line: Line, reason: Reason) -> Shape {

@@ -3,9 +3,9 @@
 
 use super::closures::{Args, anything_from};
 use super::{Interpreter, Via};
-use crate::effects::{Action, Class, Event, Protocol, Reason, Shield, Usage};
+use crate::effects::{Action, Class, Event, Protocol, Reason, Shield, Usage, reason};
 use crate::error::ModuleError;
-use crate::name::{Atom, Mfa, atom};
+use crate::name::{Atom, Mfa, atom, mix};
 use crate::program::Target;
 use crate::shape::{Closure, Code, Key, Kinds, MapShape, Origins, Part, Range, Shape};
 use crate::whitelist::Extent;
@@ -108,7 +108,7 @@ impl Interpreter<'_> {
 
     fn enumerate_data(&mut self, value: &Shape, via: &Via) -> Shape {
         if value.may_be_improper() {
-            self.emit(&Event::defect(Shape::atom(atom!("function_clause"))), via);
+            self.emit(&Event::defect(reason!("function_clause")), via);
         }
         let plain = value.retain(|part| !is_stream_part(part));
         let mut items = value.items().join(&value.inside(Kinds::fun(2)));
@@ -125,9 +125,7 @@ impl Interpreter<'_> {
     fn collect_data(&mut self, value: &Shape, item: &Shape, via: &Via) -> Shape {
         let dialect = self.lookup.dialect();
         let wrong_item = Event::defect(
-            dialect
-                .values(atom!("Elixir.ArgumentError"))
-                .join(&Shape::atom(atom!("function_clause"))),
+            dialect.values(atom!("Elixir.ArgumentError")).join(&reason!("function_clause")),
         );
         let mut result = Shape::NONE;
         if value.may_be(Kinds::LIST) {
@@ -259,7 +257,14 @@ impl Interpreter<'_> {
         }
         for (name, subject) in value.structs() {
             if let Some(module) = self.implementation(protocol, name) {
-                result.include(&self.use_on_struct(protocol, (name, module), subject, others, via));
+                // An implementation may use the protocol again, on a part that looks like the whole.
+                let (id, inputs) =
+                    (mix(module.digest(), protocol as u64), [&[subject], others].concat());
+                let outcome = self.run_recursive(id, &inputs, 1, via.site, |this, inputs| {
+                    this.use_on_struct(protocol, (name, module), inputs, via)
+                });
+                self.relay(&outcome.effects.beyond_first_step(), Some(via));
+                result.include(&outcome.value);
             }
         }
         result
@@ -285,12 +290,12 @@ impl Interpreter<'_> {
         &mut self,
         protocol: Protocol,
         (name, module): (Atom, Atom),
-        subject: Shape,
-        others: &[Shape],
+        operands: &[Shape],
         via: &Via,
     ) -> Shape {
+        let [subject, others @ ..] = operands else { return Shape::NONE };
         let call = |this: &mut Self, function: Atom, rest: &[Shape]| {
-            let args = [std::slice::from_ref(&subject), rest].concat();
+            let args = [std::slice::from_ref(subject), rest].concat();
             let callee = Mfa::new(module, function, args.len());
             let inner = Via::new(via.site, Action::Call(callee));
             let outcome = this.isolated(|this| this.call_computed(callee, &args, &inner));
@@ -300,7 +305,7 @@ impl Interpreter<'_> {
         let take = |count: usize| others.get(..count).unwrap_or(others);
         match (protocol, name.as_str()) {
             (Protocol::Enumerate, "Elixir.Range") => Shape::of(Kinds::INTEGER),
-            (Protocol::Enumerate, "Elixir.MapSet") => members(&subject),
+            (Protocol::Enumerate, "Elixir.MapSet") => members(subject),
             (
                 Protocol::Count | Protocol::Member | Protocol::Slice,
                 "Elixir.Range" | "Elixir.MapSet",
@@ -308,7 +313,7 @@ impl Interpreter<'_> {
             (Protocol::Collect, "Elixir.MapSet") => Shape::open_struct(
                 name,
                 Vec::new(),
-                &anything_from(&[members(&subject), anything_from(others)]),
+                &anything_from(&[members(subject), anything_from(others)]),
             ),
             (Protocol::Enumerate, _) => {
                 self.reduce_with(via, |this, args| call(this, atom!("reduce"), args))
@@ -317,7 +322,7 @@ impl Interpreter<'_> {
             (Protocol::Member, _) => call(self, atom!("member?"), &[Shape::LOST]),
             (Protocol::Slice, _) => {
                 let slicer = call(self, atom!("slice"), &[]).element(2);
-                let args = Shape::of(Kinds::NATURAL).join(&subject);
+                let args = Shape::of(Kinds::NATURAL).join(subject);
                 self.run_closures(&slicer, Args::Any(&args), via)
             }
             (Protocol::Collect, _) => {

@@ -3,10 +3,13 @@
 
 use super::Interpreter;
 use crate::effects::{Approximation, Outcome, Progress, Site};
+use crate::name::Mfa;
 use crate::shape::Shape;
 
 pub struct Active {
     id: u64,
+    /// Changes with each round.
+    pub serial: u64,
     inputs: Vec<Shape>,
     approximation: Approximation,
     round: u32,
@@ -17,12 +20,18 @@ pub struct Active {
 impl Interpreter<'_> {
     /// The outcome so far of the code with this id, if it is being evaluated.
     pub(super) fn reenter(&mut self, id: u64, inputs: &[Shape]) -> Option<Outcome> {
-        let active = self.active.iter_mut().rfind(|active| active.id == id)?;
+        let (index, active) =
+            self.active.iter_mut().enumerate().rfind(|(_, active)| active.id == id)?;
+        self.provisional.use_active(index);
         active.reentered = true;
         for (known, input) in active.inputs.iter_mut().zip(inputs) {
             active.inputs_grew |= known.widen(input, active.round);
         }
         Some(active.approximation.outcome.clone())
+    }
+
+    pub(super) fn is_active(&self, function: Mfa) -> bool {
+        self.active.iter().any(|active| active.id == function.digest())
     }
 
     /// Whether these inputs weigh less than those that the code is running on, so that evaluating
@@ -36,6 +45,26 @@ impl Interpreter<'_> {
         })
     }
 
+    /// Runs code that has no summary. If it is running already, it is run afresh only when its
+    /// first `own` inputs have become lighter.
+    pub(super) fn run_recursive(
+        &mut self,
+        id: u64,
+        inputs: &[Shape],
+        own: usize,
+        site: Site,
+        run: impl Fn(&mut Self, &[Shape]) -> Shape,
+    ) -> Outcome {
+        if self.is_abandoned() || self.is_exhausted() {
+            return self.isolated(|this| this.give_up(site));
+        }
+        let descends = self.descends(id, inputs.get(..own).unwrap_or_default());
+        (!descends).then(|| self.reenter(id, inputs)).flatten().unwrap_or_else(|| {
+            let run = |this: &mut Self, inputs: &[Shape]| this.isolated(|this| run(this, inputs));
+            self.remembered(id, inputs, |this| this.settle(id, inputs, site, run))
+        })
+    }
+
     pub(super) fn settle(
         &mut self,
         id: u64,
@@ -46,6 +75,7 @@ impl Interpreter<'_> {
         let approximation = Approximation::default();
         self.active.push(Active {
             id,
+            serial: self.lookup.memo.borrow_mut().serial(),
             inputs: inputs.to_vec(),
             approximation,
             round: 0,
@@ -60,6 +90,7 @@ impl Interpreter<'_> {
                 break;
             }
             active.round += 1;
+            active.serial = self.lookup.memo.borrow_mut().serial();
             let inputs = active.inputs.clone();
             outcome = run(self, &inputs);
         }

@@ -1,6 +1,6 @@
 //! What a comparison says about its left operand.
 
-use crate::shape::{Kinds, Range, Shape};
+use crate::shape::{Builder, Kinds, Origins, Part, Range, Shape};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Comparison {
@@ -32,6 +32,16 @@ impl Comparison {
             Comparison::AtMost => Comparison::AtLeast,
             Comparison::Greater => Comparison::Less,
             Comparison::AtLeast => Comparison::AtMost,
+        }
+    }
+
+    /// The part of `left` for which the test may be true.
+    pub fn restrict(self, left: &Shape, right: &Shape) -> Shape {
+        match self {
+            Comparison::Unequal { exact } => {
+                left.minus(&Comparison::Equal { exact }.must_pass(right))
+            }
+            _ => left.meet(&self.may_pass(right)),
         }
     }
 
@@ -90,7 +100,9 @@ impl Comparison {
         };
         let zero = if range.kinds().meets(Kinds::ZERO) { Kinds::ZERO_FLOAT } else { Kinds::NONE };
         let others = if self.is_upward() { !Kinds::NUMBER } else { Kinds::NONE };
-        Shape::range(range).join(&Shape::of(floats | zero | others))
+        let mut builder = Builder::opaque(floats | zero | others, Origins::NONE);
+        builder.push(Part::Range(range));
+        builder.finish()
     }
 }
 

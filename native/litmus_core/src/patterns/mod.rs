@@ -2,6 +2,8 @@
 
 mod destructure;
 mod subtract;
+#[cfg(test)]
+mod tests;
 mod usefulness;
 mod witness;
 

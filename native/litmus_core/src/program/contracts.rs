@@ -5,7 +5,7 @@ use crate::name::{Atom, atom};
 use crate::shape::Shape;
 use crate::term::Term::{self, Atom as Word, List, Tuple};
 use crate::term::Value;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
 pub struct Attributes {
@@ -13,6 +13,8 @@ pub struct Attributes {
     pub callbacks: Vec<((Atom, usize), Bound)>,
     /// Every contract as it was written, for Elixir to check.
     pub contracts: Vec<Value>,
+    /// The functions that those are about.
+    pub named: FxHashSet<(Atom, usize)>,
     pub behaviours: Vec<Atom>,
     pub nifs: Vec<(Atom, usize)>,
     /// Whether a protocol falls back to `Any`, if it says.
@@ -57,6 +59,7 @@ impl Attributes {
         self.contracts.extend(Value::copy(contract));
         let Tuple([Word(kind), function, rest @ ..]) = contract else { return };
         let Some(function) = name_and_arity(function) else { return };
+        self.named.insert(function);
         match (*kind, rest) {
             ("raises", [bound]) => {
                 self.declared.entry(function).or_default().raises = Some(Bound::read(bound))

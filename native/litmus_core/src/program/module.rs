@@ -48,6 +48,8 @@ pub struct Solved {
     pub outcome: Outcome,
     /// The same for functions that were solved together.
     pub component: u64,
+    /// How many those are.
+    pub members: usize,
     /// The recursion that is not known to end, if any.
     pub cycle: Option<Trace>,
 }

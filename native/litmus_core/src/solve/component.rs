@@ -15,21 +15,31 @@ const SHORTEST_PATHS: usize = 64;
 pub fn solve(world: &World, members: Vec<Arc<Definition>>) -> Result<(), Vec<Edge>> {
     let component = members.first().map_or(0, |first| first.mfa().digest());
     let lookup = Lookup::new(world, component);
-    lookup.growing.borrow_mut().extend(members.iter().map(|member| (member.mfa(), Arc::default())));
-    let (outcomes, is_recursive) = settle(&lookup, &members)?;
+    let summary =
+        |outcome, cycle| Arc::new(Solved { outcome, component, members: members.len(), cycle });
+    let nothing = summary(Outcome::default(), None);
+    lookup
+        .growing
+        .borrow_mut()
+        .extend(members.iter().map(|member| (member.mfa(), nothing.clone())));
+    let (outcomes, is_recursive) = settle(&lookup, &members, |outcome| summary(outcome, None))?;
     let cycles = if is_recursive { termination::unproven(&lookup, &members) } else { Vec::new() };
     lookup.commit(members.iter().map(|member| member.mfa().module));
     for (index, (member, mut outcome)) in members.iter().zip(outcomes).enumerate() {
         let cycle = cycles.get(index).cloned();
         cycle.iter().for_each(|trace| outcome.effects.add_traced(&Event::Diverges, trace));
         outcome.effects.compact();
-        *member.solved.write() = Some(Arc::new(Solved { outcome, component, cycle }));
+        *member.solved.write() = Some(summary(outcome, cycle));
     }
     Ok(())
 }
 
 /// The outcomes, and whether any member calls a member.
-fn settle(lookup: &Lookup, members: &[Arc<Definition>]) -> Result<(Vec<Outcome>, bool), Vec<Edge>> {
+fn settle(
+    lookup: &Lookup,
+    members: &[Arc<Definition>],
+    summary: impl Fn(Outcome) -> Arc<Solved>,
+) -> Result<(Vec<Outcome>, bool), Vec<Edge>> {
     let mut approximations: Vec<Approximation> =
         members.iter().map(|_| Approximation::default()).collect();
     let mut readers: FxHashMap<Mfa, FxHashSet<usize>> = FxHashMap::default();
@@ -61,7 +71,7 @@ fn settle(lookup: &Lookup, members: &[Arc<Definition>]) -> Result<(Vec<Outcome>,
         lookup
             .growing
             .borrow_mut()
-            .insert(member.mfa(), Arc::new(approximations[index].outcome.clone()));
+            .insert(member.mfa(), summary(approximations[index].outcome.clone()));
     }
     match edges.is_empty() {
         true => {

@@ -1,6 +1,7 @@
 //! Everything that an evaluation reads from outside its function, and a record of it.
 
-use crate::effects::{Dialect, Outcome};
+use crate::effects::Dialect;
+use crate::interpret::Memo;
 use crate::ir::Expr;
 use crate::name::{Atom, Mfa};
 use crate::patterns::Structs;
@@ -16,7 +17,7 @@ pub struct Lookup<'a> {
     /// The component whose functions are being evaluated.
     component: u64,
     /// Their summaries so far, while they are unsolved.
-    pub(super) growing: RefCell<FxHashMap<Mfa, Arc<Outcome>>>,
+    pub(super) growing: RefCell<FxHashMap<Mfa, Arc<Solved>>>,
     /// Those of them that were read.
     pub(super) reads: RefCell<Vec<Mfa>>,
     /// Arithmetic in the members, by address: whether it always counted down towards a floor.
@@ -24,13 +25,14 @@ pub struct Lookup<'a> {
     /// For each member, the members that it calls without naming them.
     computed: RefCell<FxHashMap<Mfa, BTreeSet<Mfa>>>,
     missing: RefCell<Vec<Arc<Definition>>>,
+    pub memo: RefCell<Memo>,
     targets: RefCell<FxHashMap<(Mfa, bool), Target>>,
     consulted: RefCell<FxHashSet<Subject>>,
 }
 
 pub enum Summary {
     /// Of a function in the same cycle.
-    Growing(Arc<Outcome>),
+    Growing(Arc<Solved>),
     Solved(Arc<Solved>),
     /// Not there yet. The evaluation is void, and will be repeated.
     Missing,
@@ -46,6 +48,7 @@ impl<'a> Lookup<'a> {
             countdowns: RefCell::default(),
             computed: RefCell::default(),
             missing: RefCell::default(),
+            memo: RefCell::default(),
             targets: RefCell::default(),
             consulted: RefCell::default(),
         }

@@ -78,3 +78,41 @@ impl Graph {
             && !self.arguments.iter().enumerate().any(shrinks)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const fn from(parameter: usize, smaller: bool) -> Option<Size> {
+        Some(Size { parameter, smaller })
+    }
+
+    fn call(caller: usize, callee: usize, arguments: &[Option<Size>]) -> Graph {
+        Graph { caller, callee, arguments: arguments.to_vec() }
+    }
+
+    #[test]
+    fn swapped_arguments_shrink_over_two_calls() {
+        assert_eq!(endless_cycle(&[call(0, 0, &[from(1, false), from(0, true)])]), None);
+    }
+
+    #[test]
+    fn ackermann_ends() {
+        let calls =
+            [call(0, 0, &[from(0, true), None]), call(0, 0, &[from(0, false), from(1, true)])];
+        assert_eq!(endless_cycle(&calls), None);
+    }
+
+    #[test]
+    fn calls_that_each_shrink_may_undo_each_other() {
+        let calls = [call(0, 0, &[from(0, true), None]), call(0, 0, &[None, from(1, true)])];
+        assert_eq!(endless_cycle(&calls), Some(vec![0, 1]));
+    }
+
+    #[test]
+    fn one_shrinking_call_in_a_mutual_cycle_is_enough() {
+        let back = call(1, 0, &[from(0, false)]);
+        assert_eq!(endless_cycle(&[call(0, 1, &[from(0, true)]), back.clone()]), None);
+        assert_eq!(endless_cycle(&[call(0, 1, &[from(0, false)]), back]), Some(vec![0, 1]));
+    }
+}

@@ -1,9 +1,8 @@
 //! Arithmetic on ranges of integers, and on floats of which nothing is known but zero.
 
-use crate::effects::Event;
+use crate::effects::{Event, reason};
 use crate::interpret::{Interpreter, Via};
 use crate::ir::Arithmetic::{self, *};
-use crate::name::atom;
 use crate::shape::{Kinds, Range, Shape};
 
 /// Stands for an unbounded end: no sum or product of bounded ones comes near it.
@@ -24,7 +23,7 @@ impl Interpreter<'_> {
             Divide => !is_small(right) || !(is_small(left) || left.is(Kinds::FLOAT)),
             _ => false,
         };
-        let badarith = || Shape::atom(atom!("badarith"));
+        let badarith = || reason!("badarith");
         if may_overflow || !left.is(accepted) || !right.is(accepted) {
             self.emit(&Event::defect(badarith()), via);
         }

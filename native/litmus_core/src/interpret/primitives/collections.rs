@@ -1,7 +1,7 @@
 //! Lists, tuples, binaries and maps. A partial operation fails with an error on the right kind of
 //! value, and with a defect on any other.
 
-use crate::effects::{Event, Tier};
+use crate::effects::{Event, Tier, reason};
 use crate::interpret::closures::anything_from;
 use crate::interpret::data::replace_elements;
 use crate::interpret::{Interpreter, Via};
@@ -135,7 +135,7 @@ impl Interpreter<'_> {
 
     fn partial(&mut self, is_defined: bool, via: &Via) {
         if !is_defined {
-            self.emit(&Event::error(Shape::atom(atom!("badarg"))), via);
+            self.emit(&Event::error(reason!("badarg")), via);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! `raise`, `throw` and `exit`, and the making of exceptions.
 
-use crate::effects::{Action, Class, Event, Reason, Site, Tier, stacktrace, unnamed};
+use crate::effects::{Action, Class, Event, Reason, Site, Tier, reason, stacktrace, unnamed};
 use crate::interpret::{Interpreter, Via};
 use crate::ir::Primitive;
 use crate::name::{Atom, atom};
@@ -31,11 +31,22 @@ impl Interpreter<'_> {
             Class::Exit => Action::Exit,
         };
         for value in value.alternatives() {
-            // `and` and `or` expand to a raise of `{:badbool, operator, value}`.
-            let tag = value.tuples().next().and_then(|items| items.first()?.single_atom());
-            let (tier, action) = match class == Class::Error && tag == Some(atom!("badbool")) {
-                true => (Tier::Defect, Action::Boolean),
-                false => (Tier::Error, action.clone()),
+            // `and` and `or` expand to a raise of `{:badbool, operator, value}`, and the standard
+            // library raises by hand what the VM would for a wrong kind of argument.
+            let tag = value
+                .tuples()
+                .next()
+                .and_then(|items| items.first())
+                .unwrap_or(&value)
+                .single_atom();
+            let (tier, action) = match tag.filter(|_| class == Class::Error).map(Atom::as_str) {
+                Some("badbool") => (Tier::Defect, Action::Boolean),
+                Some("badmap" | "badfun" | "badarity" | "function_clause")
+                    if site.place.toolchain =>
+                {
+                    (Tier::Defect, Action::Raise)
+                }
+                _ => (Tier::Error, action.clone()),
             };
             let value = self
                 .as_exception(&value)
@@ -144,6 +155,6 @@ pub fn refusal(class: &Shape, given: &Shape) -> Shape {
     if is_stacktrace && class.is_within(&Shape::union(&classes)) {
         Shape::NONE
     } else {
-        Shape::atom(atom!("badarg"))
+        reason!("badarg")
     }
 }

@@ -6,9 +6,8 @@ mod failures;
 
 use super::closures::Args;
 use super::{Interpreter, Via};
-use crate::effects::{Action, Class, Event, Reason};
+use crate::effects::{Action, Class, Event, Reason, reason};
 use crate::ir::{Call, Comparison, Expr, Primitive};
-use crate::name::atom;
 use crate::shape::{Kinds, Shape};
 
 /// The longest list whose elements are spread into a call's arguments.
@@ -121,7 +120,7 @@ impl Interpreter<'_> {
     /// Adds the defect of a wrong kind of argument, unless they are certainly right.
     fn demand(&mut self, is_right: bool, via: &Via) {
         if !is_right {
-            self.emit(&Event::defect(Shape::atom(atom!("badarg"))), via);
+            self.emit(&Event::defect(reason!("badarg")), via);
         }
     }
 }
@@ -131,10 +130,8 @@ fn may_pass(test: Comparison, left: &Shape, right: &Shape) -> bool {
     if is_open(left) || is_open(right) {
         return true;
     }
-    let one_way = |test: Comparison, left: &Shape, right| {
-        left.overlaps(&test.may_pass(right)) && !left.is_within(&test.negated().must_pass(right))
-    };
-    one_way(test, left, right) && one_way(test.flipped(), right, left)
+    !test.restrict(left, right).is_none()
+        && (right.is_single() || !test.flipped().restrict(right, left).is_none())
 }
 
 /// The arguments in a list of known length.
