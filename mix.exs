@@ -9,6 +9,7 @@ defmodule Litmus.MixProject do
       description: "Infers what a function can raise, throw or exit with, and checks promises",
       compilers: Mix.compilers() ++ [:litmus_nif],
       elixirc_paths: elixirc_paths(Mix.env()),
+      consolidate_protocols: Mix.env() != :test,
       deps: [],
       package: package()
     ]

@@ -55,6 +55,8 @@ pub const USER_ALLOWANCE: Allowance = Allowance { call: 3_000, function: 20_000 
 /// Elixir and OTP are large, and a user's call evaluates them again on its own allowance.
 pub const ELIXIR_ALLOWANCE: Allowance = Allowance { call: 200, function: 1_000 };
 pub const OTP_ALLOWANCE: Allowance = Allowance { call: 0, function: 1_000 };
+/// The least for a call of a function that never returns.
+pub const RAISING_HELPER_FUEL: u64 = 60;
 pub const STEPS_PER_NODE: u64 = 4;
 /// The multiple of a call's allowance at which it is given up for the callee's summary.
 pub const CALL_OVERRUN: u64 = 2;

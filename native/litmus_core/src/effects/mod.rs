@@ -320,12 +320,21 @@ impl Effects {
         };
         let first = step.map(|step| &**step).or(rest.map(Trace::first));
         let mut key = first.filter(|_| self.by_site).map_or(key, |step| mix(key, step.digest()));
-        let mut index = self.facts.iter().position(|fact| fact.key == key);
+        // The whitelist corrects what Elixir and OTP do by themselves, so that is kept apart from
+        // the same event in a callback.
+        let is_internal = step.is_none_or(|step| step.site.place.toolchain)
+            && rest.is_none_or(Trace::is_within_toolchain);
+        let find = |key| {
+            self.facts
+                .iter()
+                .position(|fact| fact.key == key && fact.trace.is_within_toolchain() == is_internal)
+        };
+        let mut index = find(key);
         if index.is_none()
             && let Some(overflow) = self.overflow_key(event)
         {
             key = overflow;
-            index = self.facts.iter().position(|fact| fact.key == key);
+            index = find(key);
         }
         let Some(fact) = index.and_then(|index| self.facts.get_mut(index)) else {
             self.facts.extend(trace().map(|trace| Fact { key, event: event.clone(), trace }));

@@ -62,6 +62,15 @@ impl Interpreter<'_> {
         }
     }
 
+    /// Undoes what was set since the trail had this length, and keeps it in `found`.
+    pub(super) fn set_aside(&mut self, trail: usize, found: &mut Vec<(Slot, Shape)>) {
+        if self.frame.trail.len() > trail {
+            let slots = self.frame.trail.iter().skip(trail).map(|(slot, _)| *slot);
+            found.extend(slots.map(|slot| (slot, self.variable(slot))));
+            self.undo_variables(&Mark { trail, history: None });
+        }
+    }
+
     pub(super) fn fork(&mut self) -> Fork {
         Fork { start: self.mark(), changed: None, history: None }
     }

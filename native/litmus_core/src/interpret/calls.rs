@@ -2,7 +2,9 @@
 
 use super::closures::anything_from;
 use super::{Interpreter, Via};
-use crate::effects::{Action, Class, Effects, Event, Outcome, Reason, Tier, Trace, reason};
+use crate::effects::{
+    Action, Class, Construct, Effects, Event, Fact, Outcome, Reason, Tier, Trace, reason,
+};
 use crate::ir::{Call, Expr, Primitive, Role};
 use crate::limits;
 use crate::name::{Mfa, atom, mix};
@@ -114,7 +116,7 @@ impl Interpreter<'_> {
             && (self.toolchain || solved.members > limits::REVISITED_CYCLE);
         let outcome = match self.reenter(definition.mfa().digest(), args) {
             Some(outcome) => outcome,
-            None if is_costly => return self.instantiate(&solved.outcome, args, via),
+            None if is_costly => return self.apply_summary(definition, &solved.outcome, args, via),
             None if self.budget.callees == 0
                 || self.frame.place.function == self.root && !self.is_active(self.root) =>
             {
@@ -123,7 +125,7 @@ impl Interpreter<'_> {
             None if self.can_afford(definition, &solved, args) => {
                 self.specialize(definition, &solved, args, via)
             }
-            None => return self.instantiate(&solved.outcome, args, via),
+            None => return self.apply_summary(definition, &solved.outcome, args, via),
         };
         self.relay(&outcome.effects, Some(via));
         outcome.value
@@ -137,7 +139,9 @@ impl Interpreter<'_> {
         args: &[Shape],
         via: &Via,
     ) -> Shape {
-        let fuel = self.budget.fuel;
+        // A helper that only raises its argument says nothing until it is given one.
+        let least = if solved.outcome.value.is_none() { limits::RAISING_HELPER_FUEL } else { 0 };
+        let fuel = self.budget.fuel.max(least);
         let (start, outer_end, outer_starved) =
             (self.budget.steps, self.budget.fuel_ends, self.budget.starved);
         if self.is_abandoned() {
@@ -153,7 +157,7 @@ impl Interpreter<'_> {
             self.relay(&special.effects, Some(via));
             special.value
         } else {
-            self.instantiate(&solved.outcome, args, via)
+            self.apply_summary(definition, &solved.outcome, args, via)
         };
         self.budget.fuel_ends = outer_end + (self.budget.steps - start);
         self.budget.abandon_at = outer_abandon.saturating_add(self.budget.steps - start);
@@ -178,7 +182,8 @@ impl Interpreter<'_> {
         if !abandoned && (!starved || !self.is_noisier(&special.effects, &solved.outcome.effects)) {
             return special;
         }
-        let general = self.isolated(|this| this.instantiate(&solved.outcome, args, via));
+        let general =
+            self.isolated(|this| this.apply_summary(definition, &solved.outcome, args, via));
         self.budget.starved = false;
         match abandoned || self.is_noisier(&special.effects, &general.effects) {
             true => Outcome { value: general.value, effects: general.effects.beyond_first_step() },
@@ -248,6 +253,16 @@ impl Interpreter<'_> {
         let outcome = self.isolated(|this| this.run_text(definition, args, false));
         let mut outcome = self.correct(definition, outcome, args);
         let site = definition.function.body.site();
+        if definition.function.inlined {
+            let is_own = |fact: &&Fact| {
+                matches!(fact.trace.first().action, Action::NoMatch(Construct::Function, _))
+            };
+            let unmatched =
+                outcome.effects.facts().iter().find(is_own).map(|fact| fact.trace.clone());
+            unmatched.inspect(|trace| {
+                outcome.effects.add_traced(&Event::defect(reason!("case_clause", 2)), trace)
+            });
+        }
         // A real path explains more than the declaration, however much longer it is.
         for event in definition.declared.events(self.lookup.dialect()) {
             let real = outcome

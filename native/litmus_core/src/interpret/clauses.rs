@@ -14,6 +14,8 @@ pub struct Rest<'c> {
     pub is_empty: bool,
     /// The rows that were taken away but left no trace in `columns`.
     rows: Vec<&'c [Pattern]>,
+    /// The first of the others, which show a message which columns are worth spelling out.
+    spent: Option<&'c [Pattern]>,
 }
 
 /// How a clause's guards turned out.
@@ -25,7 +27,7 @@ pub enum Entered {
 
 impl<'c> Rest<'c> {
     pub fn new(columns: &[Shape]) -> Rest<'c> {
-        Rest { columns: columns.into(), is_empty: false, rows: Vec::new() }
+        Rest { columns: columns.into(), is_empty: false, rows: Vec::new(), spent: None }
     }
 }
 
@@ -128,6 +130,8 @@ impl Interpreter<'_> {
             }
             if rest.columns == before || row.iter().any(is_nested) {
                 rest.rows.push(row);
+            } else {
+                rest.spent.get_or_insert(row);
             }
         }
         // In Erlang's `if`, a guard that cannot fail was false for every later clause.
@@ -140,7 +144,8 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn missing(&self, rest: &Rest, lists: Lists, wanted: usize) -> Vec<Witness> {
-        self.matcher().missing(&rest.columns, rest.rows.iter().copied(), lists, wanted)
+        let rows = rest.rows.iter().copied().chain(rest.spent.filter(|_| wanted > 1));
+        self.matcher().missing(&rest.columns, rows, lists, wanted)
     }
 
     fn pass_guards(&mut self, guards: &[Expr]) -> Option<Entered> {

@@ -53,10 +53,9 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn call_fun_expr(&mut self, call: &CallFun) -> Shape {
-        let (fun, args) = (self.eval(&call.fun), self.eval_all(&call.args));
-        args.map_or(Shape::NONE, |args| {
-            self.call_fun(&fun, Args::Exactly(&args), &self.via(call.line, Action::CallFun))
-        })
+        let shapes = self.eval_all([&call.fun].into_iter().chain(&call.args));
+        let Some([fun, args @ ..]) = shapes.as_deref() else { return Shape::NONE };
+        self.call_fun(fun, Args::Exactly(args), &self.via(call.line, Action::CallFun))
     }
 
     /// Calls a value that is meant to be a fun.

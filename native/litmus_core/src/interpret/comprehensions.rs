@@ -92,6 +92,15 @@ impl Interpreter<'_> {
                 self.emit(&Event::error(reason!("bad_generators", 2)), via);
                 true
             }
+            Qualifier::Filter(test, Filter::Unguarded) => {
+                self.unguarded(test, via).may_be(Kinds::TRUE) && self.assume(test, &Shape::TRUE)
+            }
+            Qualifier::Filter(test, Filter::Alternative) => {
+                let mark = self.mark();
+                self.unguarded(test, via);
+                self.undo_variables(&mark);
+                true
+            }
             Qualifier::Filter(test, filter) => {
                 let value =
                     if *filter == Filter::Guard { self.quietly(test).0 } else { self.eval(test) };
@@ -106,6 +115,20 @@ impl Interpreter<'_> {
                 !passing.is_none() && self.refine(test, &passing)
             }
         }
+    }
+
+    fn unguarded(&mut self, test: &Expr, via: &Via) -> Shape {
+        // In a guard, `value.field` is compiled to `map_get`.
+        let mut reads_field = false;
+        test.walk(&mut |expr| reads_field |= matches!(expr, Expr::Field(_)));
+        if reads_field && self.quietly(test).1 {
+            self.emit(&Event::defect(reason!("badmap", 2).join(&reason!("badkey", 2))), via);
+        }
+        let value = self.eval(test);
+        if !value.is(Kinds::BOOLEAN) {
+            self.emit(&Event::defect(reason!("case_clause", 2)), via);
+        }
+        value
     }
 
     fn generate(&mut self, source: Source, value: &Shape, via: &Via) -> Shape {

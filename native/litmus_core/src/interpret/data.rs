@@ -8,28 +8,26 @@ use std::sync::Arc;
 
 impl Interpreter<'_> {
     pub(super) fn list(&mut self, items: &[Expr], tail: &Expr) -> Shape {
-        let (shapes, tail) = (self.eval_all(items), self.eval(tail));
+        let Some(shapes) = self.eval_all([tail].into_iter().chain(items)) else {
+            return Shape::NONE;
+        };
         let count = Range::around(items.len() as i128, items.len() as i128);
-        shapes.map_or(Shape::NONE, |shapes| Shape::prepend(&Shape::union(&shapes), count, &tail))
+        shapes
+            .split_first()
+            .map_or(Shape::NONE, |(tail, items)| Shape::prepend(&Shape::union(items), count, tail))
     }
 
     pub(super) fn map(&mut self, expr: &MapExpr) -> Shape {
-        let base =
-            expr.base.as_ref().map_or_else(|| MapShape::default().shape(), |base| self.eval(base));
-        let entries = expr
-            .entries
-            .iter()
-            .map(|entry| (self.eval(&entry.key), self.eval(&entry.value), entry.must_exist));
-        let entries: Vec<(Shape, Shape, bool)> = entries.collect();
-        if entries.iter().any(|(key, value, _)| key.is_none() || value.is_none()) {
-            return Shape::NONE;
-        }
+        let operands = expr.entries.iter().flat_map(|entry| [&entry.key, &entry.value]);
+        let Some(shapes) = self.eval_all(operands.chain(&expr.base)) else { return Shape::NONE };
+        let (pairs, base) = shapes.as_chunks::<2>();
+        let base = base.first().cloned().unwrap_or_else(|| MapShape::default().shape());
         let via = self.via(expr.line, Action::MapUpdate);
         self.change_maps(&base, &via, |this, map| {
-            entries.iter().all(|(key, value, must_exist)| {
+            pairs.iter().zip(&expr.entries).all(|([key, value], entry)| {
                 let is_possible =
-                    !must_exist || !this.require_key(map, key, Tier::Defect, &via).is_none();
-                if *must_exist {
+                    !entry.must_exist || !this.require_key(map, key, Tier::Defect, &via).is_none();
+                if entry.must_exist {
                     map.update(key, value)
                 } else {
                     map.put(key, value)
@@ -119,20 +117,20 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn replace(&mut self, record: &Expr, updates: &[(usize, Expr)]) -> Shape {
-        let values: Vec<Shape> = updates.iter().map(|(_, value)| self.eval(value)).collect();
-        let indexes = updates.iter().map(|(index, _)| *index);
-        replace_elements(&self.eval(record), indexes.zip(&values))
+        let shapes = self.eval_all(updates.iter().map(|(_, value)| value).chain([record]));
+        let Some([values @ .., record]) = shapes.as_deref() else { return Shape::NONE };
+        replace_elements(record, updates.iter().map(|(index, _)| *index).zip(values))
     }
 
     pub(super) fn bits(&mut self, bits: &BitsExpr) -> Shape {
-        let (mut kinds, mut may_fail) = (bits.kinds, false);
-        for segment in &bits.segments {
-            let value = self.eval(&segment.value);
-            let size = segment.size.as_ref().map_or(Shape::of(Kinds::ZERO), |size| self.eval(size));
-            may_fail |= !value.is_within(&segment.accepts) || !size.is(Kinds::NATURAL);
-            if value.is_none() || size.is_none() {
-                return Shape::NONE;
-            }
+        let mut kinds = bits.kinds;
+        let values = bits.segments.iter().map(|segment| &segment.value);
+        let sizes = bits.segments.iter().filter_map(|segment| segment.size.as_ref());
+        let Some(shapes) = self.eval_all(values.chain(sizes)) else { return Shape::NONE };
+        let mut may_fail =
+            !shapes.iter().skip(bits.segments.len()).all(|size| size.is(Kinds::NATURAL));
+        for (segment, value) in bits.segments.iter().zip(&shapes) {
+            may_fail |= !value.is_within(&segment.accepts);
             if segment.loose && value.may_be(Kinds::ODD_BITS) {
                 kinds |= Kinds::ODD_BITS | Kinds::OTHER_BINARY;
             }

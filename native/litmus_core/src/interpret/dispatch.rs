@@ -36,9 +36,9 @@ const TYPES: [(&str, Kinds); 11] = [
 
 impl Interpreter<'_> {
     pub(super) fn apply_expr(&mut self, call: &Apply) -> Shape {
-        let (module, name, args) =
-            (self.eval(&call.module), self.eval(&call.name), self.eval_all(&call.args));
-        args.map_or(Shape::NONE, |args| self.apply(&module, &name, &args, call.line))
+        let shapes = self.eval_all([&call.module, &call.name].into_iter().chain(&call.args));
+        let Some([module, name, args @ ..]) = shapes.as_deref() else { return Shape::NONE };
+        self.apply(module, name, args, call.line)
     }
 
     pub(super) fn apply(

@@ -2,9 +2,8 @@
 
 use super::closures::{Args, anything_from};
 use super::{Interpreter, Shapes, Via};
-use crate::effects::{Action, Class, Event, Outcome, Tier, Trace};
-use crate::program::Definition;
-use crate::shape::{Closure, Code, Origins, Shape, Stream};
+use crate::effects::{Action, Class, Event, Shield};
+use crate::shape::{Closure, Code, Kinds, Shape, Stream};
 use crate::whitelist::{Entry, Extent, Operation, Template, admit_all};
 use std::sync::Arc;
 
@@ -54,47 +53,7 @@ impl Interpreter<'_> {
         outcome.value
     }
 
-    /// Applies an `infer` entry to what was inferred for its function.
-    pub(super) fn correct(
-        &mut self,
-        definition: &Definition,
-        mut outcome: Outcome,
-        args: &[Shape],
-    ) -> Outcome {
-        let Some(entry) = definition.correction.as_ref().map(|entry| entry.select(args)) else {
-            return outcome;
-        };
-        let is_error = |event: &&Event| matches!(event, Event::Failure(Class::Error, ..));
-        let fits = entry.takes.as_ref().is_some_and(|takes| admit_all(takes, args));
-        outcome.effects = outcome.effects.map(|fact| match &fact.event {
-            // What a user's callback does is not the entry's to change, nor what unknown code raises.
-            event if !fact.trace.is_within_toolchain() => Some(event.clone()),
-            event if entry.drops(event) => None,
-            Event::Failure(Class::Error, tier, value)
-                if !value.origins().meets(Origins::UNTRACKED) =>
-            {
-                let as_error = Event::error(value.clone());
-                let is_listed = || entry.events.iter().any(|listed| listed.resembles(&as_error));
-                match if entry.lists_errors { is_listed() } else { *tier == Tier::Error } {
-                    true => Some(as_error),
-                    false => (!fits).then(|| Event::defect(value.clone())),
-                }
-            }
-            event => Some(event.clone()),
-        });
-        let via = Via::new(definition.function.body.site(), Action::Declared);
-        for event in entry.events.iter().filter(|event| !is_error(event)) {
-            outcome.effects.add_traced(event, &Trace::new(via.step().clone(), None));
-        }
-        if entry.returns.is_some() {
-            let replaced = self.isolated(|this| this.run_calls(entry, args, &via));
-            outcome.effects.extend(&replaced.effects, None);
-            outcome.value = replaced.value;
-        }
-        outcome
-    }
-
-    fn run_calls(&mut self, entry: &Entry, args: &[Shape], via: &Via) -> Shape {
+    pub(super) fn run_calls(&mut self, entry: &Entry, args: &[Shape], via: &Via) -> Shape {
         let results = args.iter().map(|_| Shape::NONE).collect();
         let mut application = Application {
             entry,
@@ -151,6 +110,14 @@ impl Interpreter<'_> {
         operands: &[Template],
         application: &mut Application,
     ) -> Shape {
+        if let (Operation::Apart, [operand]) = (operation, operands) {
+            let outcome = self.isolated(|this| this.evaluate(operand, application));
+            self.relay(
+                &outcome.effects.behind(&Shield::of(&Class::ALL), self.lookup.dialect()),
+                None,
+            );
+            return outcome.value;
+        }
         let is_filter = matches!(operation, Operation::Only | Operation::Except);
         let evaluated = operands.iter().take(if is_filter { 1 } else { operands.len() });
         let values: Shapes = evaluated.map(|operand| self.evaluate(operand, application)).collect();
@@ -161,6 +128,10 @@ impl Interpreter<'_> {
         match (operation, operands) {
             (Operation::Part, _) => value.anything_from(),
             (Operation::Items, _) => value.items(),
+            (Operation::Named, _) => value
+                .only(Kinds::OTHER_ATOM)
+                .atoms()
+                .fold(Shape::NONE, |all, name| all.join(&Shape::atom(name))),
             (Operation::Keys, _) => {
                 value.all_maps().fold(Shape::NONE, |all, map| all.join(&map.all_keys()))
             }

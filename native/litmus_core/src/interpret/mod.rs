@@ -13,6 +13,7 @@ mod calls;
 mod clauses;
 mod closures;
 mod comprehensions;
+mod corrections;
 mod data;
 mod dispatch;
 mod entries;
@@ -230,7 +231,7 @@ impl<'a> Interpreter<'a> {
     fn eval_compound(&mut self, expr: &Expr) -> Shape {
         match expr {
             Expr::Const(_) | Expr::Var(_) => self.eval(expr),
-            Expr::Tuple(items) => self.eval_all(items).map_or(Shape::NONE, Shape::tuple),
+            Expr::Tuple(items) => self.eval_all(&**items).map_or(Shape::NONE, Shape::tuple),
             Expr::List(items, tail) => self.list(items, tail),
             Expr::Map(map) => self.map(map),
             Expr::Bits(bits) => self.bits(bits),
@@ -255,9 +256,16 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// The order among operands is not promised, so all of them count even if one never returns.
-    fn eval_all(&mut self, exprs: &[Expr]) -> Option<Shapes> {
-        let shapes: Shapes = exprs.iter().map(|expr| self.eval(expr)).collect();
+    /// The order among operands is not promised, so all of them count even if one never returns,
+    /// and none sees what another has found out about a variable.
+    fn eval_all<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Option<Shapes> {
+        let (start, mut found) = (self.frame.trail.len(), Vec::new());
+        let operand = |expr| {
+            self.set_aside(start, &mut found);
+            self.eval(expr)
+        };
+        let shapes: Shapes = exprs.into_iter().map(operand).collect();
+        found.into_iter().for_each(|(slot, shape)| self.set(slot, shape));
         shapes.iter().all(|shape| !shape.is_none()).then_some(shapes)
     }
 

@@ -26,6 +26,9 @@ pub struct Function {
     pub role: Role,
     /// Written by a macro.
     pub generated: bool,
+    /// Whether a missing clause may fail as a `case` does. That is how a compiler before OTP 25
+    /// inlines, and Elixir itself may have been built by one.
+    pub inlined: bool,
     pub body: Body,
     /// The functions that it names, primitives aside.
     pub calls: Box<[Mfa]>,
@@ -212,6 +215,11 @@ pub enum Filter {
     Truthy,
     Boolean,
     Guard,
+    /// The guard of a generator in Elixir's `for`. It is compiled as an ordinary `case` on `true`
+    /// and `false`, so unlike any other guard it can raise.
+    Unguarded,
+    /// The same for one of several, which is not trusted to hold back an element.
+    Alternative,
 }
 
 pub enum Collect {

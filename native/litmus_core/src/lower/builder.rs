@@ -244,6 +244,7 @@ impl Builder {
             kind,
             role: Role::Plain,
             generated: false,
+            inlined: false,
             calls: self.calls.into(),
             marks: self.marks.into(),
         }

@@ -46,7 +46,7 @@ impl Attributes {
                     flatten(value, &mut |name| found.behaviours.extend(name.atom()))
                 }
                 "nifs" => {
-                    flatten(value, &mut |function| found.nifs.extend(name_and_arity(function)))
+                    flatten(value, &mut |function| found.nifs.extend(function.name_and_arity()))
                 }
                 "__protocol__" => found.falls_back = Some(value.is_set("fallback_to_any")),
                 _ => {}
@@ -58,7 +58,7 @@ impl Attributes {
     fn add_contract(&mut self, contract: &Term) {
         self.contracts.extend(Value::copy(contract));
         let Tuple([Word(kind), function, rest @ ..]) = contract else { return };
-        let Some(function) = name_and_arity(function) else { return };
+        let Some(function) = function.name_and_arity() else { return };
         self.named.insert(function);
         match (*kind, rest) {
             ("raises", [bound]) => {
@@ -135,12 +135,5 @@ fn flatten(value: &Term, visit: &mut impl FnMut(&Term)) {
     match value {
         List(items) => items.iter().for_each(|item| flatten(item, visit)),
         _ => visit(value),
-    }
-}
-
-fn name_and_arity(function: &Term) -> Option<(Atom, usize)> {
-    match function {
-        Tuple([name, arity]) => name.atom().zip(arity.index()),
-        _ => None,
     }
 }

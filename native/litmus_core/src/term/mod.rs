@@ -68,6 +68,13 @@ impl<'a> Term<'a> {
         }
     }
 
+    pub fn name_and_arity(&self) -> Option<(Atom, usize)> {
+        match self {
+            Term::Tuple([name, arity]) => name.atom().zip(arity.index()),
+            _ => None,
+        }
+    }
+
     pub fn list(&self) -> Option<&'a [Term<'a>]> {
         match self {
             Term::List(items) => Some(items),

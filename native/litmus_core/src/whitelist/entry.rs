@@ -50,7 +50,7 @@ pub struct Entry {
     pub lazy: Option<Arc<Entry>>,
     pub cases: Vec<(Vec<Template>, Arc<Entry>)>,
     pub infer: bool,
-    /// Tags, classes and `diverges`, to be taken out of what is inferred.
+    /// Tags and classes to be taken out of what is inferred.
     drops: Vec<String>,
 }
 
@@ -110,8 +110,7 @@ impl Entry {
         let name = match event {
             Event::Failure(class, ..) => class.atom().as_str(),
             Event::Tag(name, _) => name.as_str(),
-            Event::Diverges => "diverges",
-            Event::Runs(_) | Event::Unknown | Event::Endless => return false,
+            Event::Runs(_) | Event::Unknown | Event::Diverges | Event::Endless => return false,
         };
         self.drops.iter().any(|dropped| dropped == name)
     }
@@ -173,9 +172,8 @@ impl Written {
 
     fn drops(&self) -> Result<Vec<String>, String> {
         let drops = self.drops.clone().unwrap_or_default();
-        let is_known = |name: &&String| {
-            TAGS.iter().chain(&["throw", "exit", "diverges"]).any(|known| known == name)
-        };
+        let is_known =
+            |name: &&String| TAGS.iter().chain(&["throw", "exit"]).any(|known| known == name);
         match drops.iter().find(|name| !is_known(name)) {
             Some(name) => Err(format!("{name:?} cannot be dropped")),
             None => Ok(drops),

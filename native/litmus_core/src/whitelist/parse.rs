@@ -9,6 +9,11 @@ type Parsed<T> = Result<T, String>;
 
 const DEPTH: usize = 32;
 
+/// What library code fails with when it is handed a wrong kind of argument.
+const MISUSE: &str = ":badarg | :badarith | :function_clause | :if_clause | {:badmatch, _} \
+    | {:case_clause, _} | {:try_clause, _} | {:badmap, _} | {:badkey, _} | {:badkey, _, _} \
+    | {:badbool, _, _} | {:badrecord, _} | {:bad_generator, _} | %ArgumentError{}";
+
 /// Shapes with commas between them, for a function of this arity.
 pub fn templates(text: &str, arity: usize) -> Parsed<Vec<Template>> {
     let mut parser = Parser { rest: text, arity, depth: 0 };
@@ -163,6 +168,7 @@ impl<'a> Parser<'a> {
             "map" => Template::Opaque(Kinds::MAP),
             "list" => Template::Opaque(Kinds::LIST),
             "stream" => Template::Stream,
+            "misuse" => template(MISUSE, 0)?,
             _ if word.starts_with(char::is_uppercase) => Template::Plain(Shape::atom(module(word))),
             _ => Template::Plain(Shape::of(
                 plain(word).ok_or_else(|| format!("unknown shape {word:?}"))?,
@@ -272,6 +278,8 @@ fn operation(word: &str) -> Option<(Operation, usize)> {
         "elem" => (Operation::Element, 2),
         "only" => (Operation::Only, 2),
         "except" => (Operation::Except, 2),
+        "named" => (Operation::Named, 1),
+        "apart" => (Operation::Apart, 1),
         "call" => (Operation::Call, 1),
         "apply" => (Operation::Apply, 2),
         "escape" => (Operation::Escape, 1),

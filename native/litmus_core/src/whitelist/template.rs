@@ -38,6 +38,10 @@ pub enum Operation {
     Element,
     Only,
     Except,
+    /// The atoms that are known by name.
+    Named,
+    /// Code that runs in another process.
+    Apart,
     Call,
     /// A call of a named function.
     Invoke(Mfa),

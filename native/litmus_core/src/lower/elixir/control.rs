@@ -152,28 +152,40 @@ impl<'a> Lowering<'a> {
         let initial = options.get("reduce").map(|initial| self.expr(initial));
         let into = options.get("into").filter(|into| !matches!(into, List([]) | Word("nil")));
         let into = into.map(|into| self.expr(into));
-        let qualifiers =
-            qualifiers.iter().map(|form| self.qualifier(form)).collect::<Option<_>>()?;
+        let mut lowered = Vec::new();
+        for form in qualifiers {
+            self.qualifier(form, &mut lowered)?;
+        }
         let body = options.get("do")?;
         let result = match (initial, into) {
             (Some(initial), _) => Collect::Reduce { initial, clauses: self.clauses(body, 1)? },
             (None, Some(collectable)) => Collect::Into { collectable, body: self.expr(body) },
             (None, None) => Collect::List(Box::new([self.expr(body)])),
         };
-        Some(For { qualifiers, result, line: self.builder.line })
+        Some(For { qualifiers: lowered.into(), result, line: self.builder.line })
     }
 
-    fn qualifier(&mut self, form: &'a Term<'a>) -> Option<Qualifier> {
-        let (source, value, clause) = match form {
+    fn qualifier(&mut self, form: &'a Term<'a>, lowered: &mut Vec<Qualifier>) -> Option<()> {
+        let (source, meta, head, value) = match form {
             Tuple([Word("<-"), meta, List([head, value])]) => {
-                (Source::Enumerable, self.expr(value), self.head(meta, head)?)
+                (Source::Enumerable, meta, head, value)
             }
             Tuple([Word("<<>>"), meta, List([Tuple([Word("<-"), _, List([head, value])])])]) => {
-                (Source::Bits, self.expr(value), self.head(meta, head)?)
+                (Source::Bits, meta, head, value)
             }
-            _ => return Some(Qualifier::Filter(self.expr(form), Filter::Truthy)),
+            _ => {
+                lowered.push(Qualifier::Filter(self.expr(form), Filter::Truthy));
+                return Some(());
+            }
         };
-        Some(Qualifier::Generator { source, value, clause, strict: false })
+        let (value, (pattern, guards)) =
+            (self.expr(value), split_guard(std::slice::from_ref(head)));
+        let clause = self.head(meta, pattern.first()?)?;
+        lowered.push(Qualifier::Generator { source, value, clause, strict: false });
+        let guards = self.guards(guards);
+        let filter = if guards.len() == 1 { Filter::Unguarded } else { Filter::Alternative };
+        lowered.extend(guards.into_iter().map(|guard| Qualifier::Filter(guard, filter)));
+        Some(())
     }
 }
 

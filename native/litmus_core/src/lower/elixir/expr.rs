@@ -79,8 +79,10 @@ impl<'a> Lowering<'a> {
             ("<<>>", _) => self.bits(args)?,
             ("=", [pattern, value]) => {
                 let value = self.expr(value);
-                let pattern = self.patterns(std::slice::from_ref(pattern)).pop()?;
-                self.builder.matching(pattern, value, Construct::Match)
+                self.drops_pins = matches!(pattern, Tuple([Word("="), ..]));
+                let pattern = self.patterns(std::slice::from_ref(pattern)).pop();
+                self.drops_pins = false;
+                self.builder.matching(pattern?, value, Construct::Match)
             }
             ("&", [Tuple([Word("/"), _, List([function, arity])])]) => match function {
                 Tuple([Tuple([Word("."), _, List([module, name])]), _, List([])]) => {

@@ -23,6 +23,8 @@ struct Lowering<'a> {
     fresh: Vec<Variable<'a>>,
     /// Whether those patterns had a variable that a macro wrote.
     hygienic: bool,
+    /// Elixir 1.14 does not check the pin in `(pattern = ^pin) = value`.
+    drops_pins: bool,
 }
 
 pub fn module(module: &Term, context: Context) -> Result<Lowered, ModuleError> {
@@ -36,7 +38,20 @@ pub fn module(module: &Term, context: Context) -> Result<Lowered, ModuleError> {
             functions.iter_mut().filter(|found| found.mfa == Mfa::new(context.module, name, arity));
         found.for_each(|function| function.role = Role::Protocol);
     }
+    let inlined = if context.toolchain { inlined(module) } else { Vec::new() };
+    for function in &mut functions {
+        function.inlined = inlined.contains(&(function.mfa.name, function.mfa.arity));
+    }
     Ok(Lowered { file, fields: struct_fields(&functions), functions, types: Types::default() })
+}
+
+fn inlined(module: &Term) -> Vec<(Atom, usize)> {
+    let options = module.get("compile_opts").and_then(Term::list).unwrap_or_default();
+    let lists = options.iter().filter_map(|option| match option {
+        Tuple([Word("inline"), List(functions)]) => Some(*functions),
+        _ => None,
+    });
+    lists.flatten().filter_map(Term::name_and_arity).collect()
 }
 
 fn function(definition: &Term, file: Atom, context: Context) -> Option<Function> {
@@ -64,6 +79,7 @@ fn function(definition: &Term, file: Atom, context: Context) -> Option<Function>
         variables: FxHashMap::default(),
         fresh: Vec::new(),
         hygienic: false,
+        drops_pins: false,
     };
     let mut lowered = Vec::with_capacity(clauses.len());
     for clause in *clauses {
@@ -118,6 +134,13 @@ impl<'a> Lowering<'a> {
         let line = self.builder.line;
         let patterns = self.patterns(parameters);
         let generated = self.hygienic || meta.is_set("generated");
+        let alternatives = self.guards(guards);
+        let body = body(self);
+        self.builder.line = outer;
+        Clause { generated, ..self.builder.clause(patterns, alternatives, body, line) }
+    }
+
+    fn guards(&mut self, guards: &'a [Term<'a>]) -> Vec<Expr> {
         let mut alternatives = Vec::new();
         for mut guard in guards {
             while let Tuple([Word("when"), _, List([first, rest])]) = guard {
@@ -126,9 +149,7 @@ impl<'a> Lowering<'a> {
             }
             alternatives.push(self.expr(guard));
         }
-        let body = body(self);
-        self.builder.line = outer;
-        Clause { generated, ..self.builder.clause(patterns, alternatives, body, line) }
+        alternatives
     }
 
     /// Moves to the line in `meta`, and returns the line to go back to.

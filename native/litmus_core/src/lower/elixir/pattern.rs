@@ -34,6 +34,7 @@ impl<'a> Lowering<'a> {
                 self.hygienic |= *context != "nil";
                 self.bind(name, meta)
             }
+            Tuple([Word("^"), _, List(_)]) if self.drops_pins => Pattern::Like(Shape::DATA),
             Tuple([Word("^"), _, List([Tuple([Word(name), meta, Word(_)])])]) => {
                 Pattern::Pin(self.builder.read(*self.variables.get(&variable(name, meta))?))
             }
