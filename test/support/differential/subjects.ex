@@ -23,10 +23,9 @@ defmodule Litmus.Differential.Subjects do
   @erlang ~w(array base64 binary calendar dict erlang filename gb_sets gb_trees io_lib json lists
              maps math orddict ordsets proplists queue re sets string unicode uri_string)a
 
-  # `decode_packet/3` with an improper list of options crashes OTP 25, and `fun_info_mfa([])`
-  # later versions.
+  # All but `apply` of those in `:erlang` crash some version of the VM on some arguments.
   @unsafe %{
-    :erlang => ~w(apply decode_packet fun_info_mfa)a,
+    :erlang => ~w(apply decode_packet fun_info_mfa port_to_list term_to_binary term_to_iovec)a,
     Kernel => ~w(apply send spawn spawn_link spawn_monitor)a,
     Path => ~w(wildcard safe_relative safe_relative_to)a,
     Stream => ~w(interval timer)a,

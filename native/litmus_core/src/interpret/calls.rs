@@ -1,6 +1,7 @@
 //! Calls of named functions.
 
 use super::closures::anything_from;
+use super::corrections::by_case;
 use super::{Interpreter, Via};
 use crate::effects::{
     Action, Class, Construct, Effects, Event, Fact, Outcome, Reason, Tier, Trace, reason,
@@ -222,7 +223,8 @@ impl Interpreter<'_> {
         self.budget.callees += 1;
         let id = definition.mfa().digest();
         let run = |this: &mut Self, args: &[Shape]| this.run_definition(definition, args);
-        let mut outcome = self.remembered(id, args, |this| this.settle(id, args, via.site, run));
+        let outcome = self.remembered(id, args, |this| this.settle(id, args, via.site, run));
+        let mut outcome = by_case(definition, &outcome, args).unwrap_or(outcome);
         self.budget.callees -= 1;
         solved.cycle.iter().for_each(|trace| outcome.effects.add_traced(&Event::Diverges, trace));
         outcome

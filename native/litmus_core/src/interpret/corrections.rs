@@ -39,13 +39,15 @@ impl Interpreter<'_> {
         args: &[Shape],
         via: &Via,
     ) -> Shape {
-        let Some(entry) = definition.correction.as_ref().filter(|entry| !entry.cases.is_empty())
-        else {
-            return self.instantiate(summary, args, via);
-        };
-        let effects = sort_out(&summary.effects, entry.select(args), args);
-        self.instantiate(&Outcome { value: summary.value.clone(), effects }, args, via)
+        self.instantiate(by_case(definition, summary, args).as_ref().unwrap_or(summary), args, via)
     }
+}
+
+/// An outcome that was found for wider arguments than these, if their entry has cases.
+pub fn by_case(definition: &Definition, outcome: &Outcome, args: &[Shape]) -> Option<Outcome> {
+    let entry = definition.correction.as_ref().filter(|entry| !entry.cases.is_empty())?;
+    let effects = sort_out(&outcome.effects, entry.select(args), args);
+    Some(Outcome { value: outcome.value.clone(), effects })
 }
 
 /// Puts each failure in the tier that the entry gives it, and takes out what the entry drops.
