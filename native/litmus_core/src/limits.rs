@@ -66,6 +66,8 @@ pub const FUNCTION_OVERRUN: u64 = 10;
 pub const REVISITED_CYCLE: usize = 10;
 /// Callees re-evaluated inside each other.
 pub const CALL_DEPTH: usize = 12;
+/// Recursions through closures, one inside another, at which all closures are run as one.
+pub const NESTED_FIXPOINTS: usize = 2;
 /// Nesting of the evaluation, across closures and callees.
 pub const EVALUATION_DEPTH: usize = 30_000;
 /// Rounds after which a growing shape becomes "anything".

@@ -223,7 +223,7 @@ impl Interpreter<'_> {
         self.budget.callees += 1;
         let id = definition.mfa().digest();
         let run = |this: &mut Self, args: &[Shape]| this.run_definition(definition, args);
-        let outcome = self.remembered(id, args, |this| this.settle(id, args, via.site, run));
+        let outcome = self.remembered(id, args, |this| this.settle(id, args, via.site, false, run));
         let mut outcome = by_case(definition, &outcome, args).unwrap_or(outcome);
         self.budget.callees -= 1;
         solved.cycle.iter().for_each(|trace| outcome.effects.add_traced(&Event::Diverges, trace));

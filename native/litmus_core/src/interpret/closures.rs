@@ -1,5 +1,6 @@
 //! Making and calling funs.
 
+use super::recursion::TANGLE;
 use super::{Frame, Interpreter, Via};
 use crate::effects::{Action, Construct, Event, Outcome, Reason, Trace, Usage, reason};
 use crate::ir::{Body, CallFun, Lambda, Slot};
@@ -92,6 +93,9 @@ impl Interpreter<'_> {
 
     /// The same for only those funs whose code is known.
     pub(super) fn run_closures(&mut self, funs: &Shape, args: Args, via: &Via) -> Shape {
+        if funs.lists_code() && self.is_tangled() {
+            return self.run_tangle(funs, args, via);
+        }
         let kinds = args.arity().map_or(Kinds::FUN, Kinds::fun);
         let fits = |closure: &Closure| closure.code.kinds().meets(kinds);
         let mut result = Shape::NONE;
@@ -162,6 +166,33 @@ impl Interpreter<'_> {
             };
             held.iter()
                 .fold(Shape::NONE, |all, closure| all.join(&this.run_closure(closure, args, via)))
+        });
+        self.relay(&outcome.effects.beyond_first_step(), Some(via));
+        outcome.value
+    }
+
+    /// Runs every closure in the value on any of the arguments. Each call of a closure on the way
+    /// only adds to those two, so there is one fixpoint in all.
+    fn run_tangle(&mut self, funs: &Shape, args: Args, via: &Via) -> Shape {
+        let inputs = [funs.only(Kinds::FUN | Kinds::MAP).anything_from(), args.anything()];
+        let outcome = self.run_once(TANGLE, &inputs, 0, via, |this, inputs| {
+            let [funs, given] = inputs else { return Shape::NONE };
+            if funs.origins().meets(Origins::UNTRACKED) {
+                return this.unknown_at(via.site, Some(via), Reason::LostFun);
+            }
+            funs.held_closures().fold(Shape::NONE, |all, closure| {
+                let outcome = this.isolated(|this| match &closure.code {
+                    Code::Lambda(lambda) => this.run_lambda(
+                        lambda,
+                        &closure.captured,
+                        &vec![given.clone(); lambda.body.arity],
+                        false,
+                    ),
+                    _ => this.run_closure(&closure, Args::Any(given), via),
+                });
+                this.relay(&outcome.effects, Some(via));
+                all.join(&outcome.value)
+            })
         });
         self.relay(&outcome.effects.beyond_first_step(), Some(via));
         outcome.value

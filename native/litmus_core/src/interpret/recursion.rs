@@ -3,8 +3,12 @@
 
 use super::Interpreter;
 use crate::effects::{Approximation, Outcome, Progress, Site};
+use crate::limits;
 use crate::name::Mfa;
 use crate::shape::Shape;
+
+/// The id under which the closures of a tangle are run.
+pub const TANGLE: u64 = 1;
 
 pub struct Active {
     id: u64,
@@ -14,6 +18,8 @@ pub struct Active {
     approximation: Approximation,
     round: u32,
     reentered: bool,
+    /// Whether it is code with no summary, such as a closure.
+    anonymous: bool,
     inputs_grew: bool,
 }
 
@@ -32,6 +38,15 @@ impl Interpreter<'_> {
 
     pub(super) fn is_active(&self, function: Mfa) -> bool {
         self.active.iter().any(|active| active.id == function.digest())
+    }
+
+    /// Whether closures call each other so much that a fixpoint for each, inside the others',
+    /// would take exponential time.
+    pub(super) fn is_tangled(&self) -> bool {
+        let recursions = self.active.iter().filter(|active| active.anonymous && active.reentered);
+        let most =
+            if self.budget.steps > self.budget.generous { 1 } else { limits::NESTED_FIXPOINTS };
+        recursions.count() >= most || self.active.iter().any(|active| active.id == TANGLE)
     }
 
     /// Whether these inputs weigh less than those that the code is running on, so that evaluating
@@ -61,7 +76,7 @@ impl Interpreter<'_> {
         let descends = self.descends(id, inputs.get(..own).unwrap_or_default());
         (!descends).then(|| self.reenter(id, inputs)).flatten().unwrap_or_else(|| {
             let run = |this: &mut Self, inputs: &[Shape]| this.isolated(|this| run(this, inputs));
-            self.remembered(id, inputs, |this| this.settle(id, inputs, site, run))
+            self.remembered(id, inputs, |this| this.settle(id, inputs, site, true, run))
         })
     }
 
@@ -70,6 +85,7 @@ impl Interpreter<'_> {
         id: u64,
         inputs: &[Shape],
         site: Site,
+        anonymous: bool,
         run: impl Fn(&mut Self, &[Shape]) -> Outcome,
     ) -> Outcome {
         let approximation = Approximation::default();
@@ -80,6 +96,7 @@ impl Interpreter<'_> {
             approximation,
             round: 0,
             reentered: false,
+            anonymous,
             inputs_grew: false,
         });
         let mut outcome = run(self, inputs);
