@@ -29,6 +29,7 @@ defmodule Litmus.Build do
   @spec attach(t, Macro.Env.t()) :: :ok
   def attach(build, %{module: module} = env) do
     watch()
+    if Store.claim({:warm, build}, true), do: warm_up()
     Store.put({{:compiled, build}, module}, true)
     Carrier.ensure(build, env)
   end
@@ -60,7 +61,15 @@ defmodule Litmus.Build do
     Enum.each(builds, &Store.take({:deferred, &1}))
   end
 
+  defp warm_up do
+    Check.warm_up(Mix.Project.compile_path())
+  rescue
+    # The check reports a fault in `.litmus.exs`, where it is not taken for a compile error.
+    Mix.Error -> :ok
+  end
+
   defp finish(build, {status, diagnostics}) do
+    Store.take({:warm, build})
     compiled = Enum.filter(Store.names({:compiled, build}), &Store.take({{:compiled, build}, &1}))
     Carrier.tidy(build)
     stamp = Stamp.current()

@@ -36,6 +36,26 @@ defmodule Litmus.Check do
     end
   end
 
+  @doc """
+  Loads the engine and its cache while the compiler is still at work. Answers are stamped by
+  content, so it does no harm that some files are about to change.
+  """
+  @spec warm_up(Path.t()) :: pid
+  def warm_up(ebin) do
+    opts = Settings.engine_options(locate: fn _module -> :on_path end)
+
+    spawn(fn ->
+      try do
+        Enum.each([Declarations, Contracts, Blocks, Filter, Finding], &Code.ensure_loaded/1)
+        sources = Sources.in_folder(ebin)
+        Engine.contracts(Map.keys(sources), [sources: sources] ++ opts)
+      rescue
+        # The check itself will say that the library is missing.
+        RuntimeError -> :ok
+      end
+    end)
+  end
+
   @doc "The findings of the given modules, sorted. `sources` overrides `Litmus.Sources`."
   @spec modules([module], sources) :: [Finding.t()]
   def modules(modules, sources),

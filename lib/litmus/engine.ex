@@ -27,6 +27,7 @@ defmodule Litmus.Engine do
           {:cache, boolean}
           | {:cache_dir, String.t() | nil}
           | {:sources, %{module => source}}
+          | {:locate, (module -> source)}
           | {:assume, [assumption]}
           | {:paths, boolean}
           | {:lints, boolean}
@@ -42,7 +43,8 @@ defmodule Litmus.Engine do
 
   @doc """
   Each function's causes, marked blocks and lints. With `promised: true`, only the functions that
-  have a marked block or that a contract names are analysed and listed.
+  have a marked block or that a contract names are analysed and listed, and their own `causes`
+  have no defects.
   """
   @spec survey([module], [option]) :: answers(Survey.t())
   def survey(modules, opts \\ []) do
@@ -116,22 +118,23 @@ defmodule Litmus.Engine do
     }
 
     id = System.unique_integer([:positive])
-    serve(Native.ask(id, :erlang.term_to_binary(request)), id, Keyword.get(opts, :sources, %{}))
+    finder = {Keyword.get(opts, :sources, %{}), Keyword.get(opts, :locate, &Sources.locate/1)}
+    serve(Native.ask(id, :erlang.term_to_binary(request)), id, finder)
   end
 
-  defp serve(job, id, sources) do
+  defp serve(job, id, finder) do
     receive do
       {:litmus_done, ^id, answer} ->
         :erlang.binary_to_term(answer)
 
       {:litmus_need, ^id, need} ->
-        Native.reply(job, reply(job, :erlang.binary_to_term(need), sources))
-        serve(job, id, sources)
+        Native.reply(job, reply(job, :erlang.binary_to_term(need), finder))
+        serve(job, id, finder)
     end
   end
 
-  defp reply(job, need, sources) do
-    need |> find(sources) |> :erlang.term_to_binary()
+  defp reply(job, need, finder) do
+    need |> find(finder) |> :erlang.term_to_binary()
   catch
     class, reason ->
       # The thread holds the engine while it waits, and must not wait for ever.
@@ -139,11 +142,11 @@ defmodule Litmus.Engine do
       :erlang.raise(class, reason, __STACKTRACE__)
   end
 
-  defp find({:modules, modules}, sources),
-    do: Enum.map(modules, &Map.get_lazy(sources, &1, fn -> Sources.locate(&1) end))
+  defp find({:modules, modules}, {sources, locate}),
+    do: Enum.map(modules, &Map.get_lazy(sources, &1, fn -> locate.(&1) end))
 
-  defp find(:in_memory, sources), do: Map.keys(sources) ++ Sources.in_memory()
-  defp find(:behaviours, sources), do: Map.keys(sources) ++ Sources.behaviours()
+  defp find(:in_memory, {sources, _locate}), do: Map.keys(sources) ++ Sources.in_memory()
+  defp find(:behaviours, {sources, _locate}), do: Map.keys(sources) ++ Sources.behaviours()
 
   defp toolchain_dirs do
     elixir = :elixir |> :code.lib_dir() |> List.to_string() |> Path.expand() |> Path.dirname()

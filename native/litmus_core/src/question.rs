@@ -1,6 +1,6 @@
 //! The questions that can be asked of a program, and their answers.
 
-use crate::effects::Event;
+use crate::effects::{Event, Tier};
 use crate::error::ModuleError;
 use crate::interpret::{self, Observations};
 use crate::ir::{Function, FunctionKind, Role};
@@ -191,13 +191,20 @@ fn describe(lookup: &Lookup, definition: &Arc<Definition>, question: Question) -
         solved.as_ref().map(|solved| interpret::exposed(lookup, definition, &solved.outcome));
     let effects = by_entry.as_ref().or(inferred.as_ref());
     let seen = report::Seen { function, effects, is_unknown: is_stub && entry.is_none(), dialect };
-    let Question::Survey { paths, lints, .. } = question else { return seen.summary() };
+    let Question::Survey { paths, lints, promised } = question else { return seen.summary() };
     let mut observations = match &by_entry {
         Some(effects) => Observations { causes: effects.clone(), ..Observations::default() },
         None => interpret::observe(lookup, definition, lints),
     };
     for cycle in solved.iter().flat_map(|solved| &solved.cycle) {
         observations.causes.add_traced(&Event::Diverges, cycle);
+    }
+    // No contract is about defects, and they are most of an answer.
+    if promised {
+        let is_defect = |event: &Event| matches!(event, Event::Failure(_, Tier::Defect, _));
+        observations.causes = observations
+            .causes
+            .map(|fact| Some(fact.event.clone()).filter(|event| !is_defect(event)));
     }
     seen.survey(&observations, paths)
 }

@@ -7,6 +7,7 @@ use crate::request::Request;
 use crate::store;
 use litmus_core::name::{digest, mix};
 use litmus_core::program::{Program, World};
+use litmus_core::question::Question;
 use litmus_core::term::{Arena, Value, decode};
 use litmus_core::whitelist::Whitelist;
 use litmus_core::{limits, question};
@@ -53,7 +54,8 @@ pub fn answer(request: &[u8], caller: &Caller, deliver: impl FnOnce(Value)) -> R
     });
     let answer = engine.answer(&request, caller);
     let is_whole = !caller.is_gone() && !engine.program.ledger.lock().torn;
-    if let Some(file) = file.filter(|_| is_whole) {
+    // Contracts are cheap to read, and a survey follows them.
+    if let Some(file) = file.filter(|_| is_whole && request.question != Some(Question::Contracts)) {
         store::write(&file, &mut engine.program.ledger.lock(), version);
     }
     deliver(answer);

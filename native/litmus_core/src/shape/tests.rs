@@ -63,7 +63,8 @@ fn narrowing_keeps_every_value_that_it_should() {
 
 #[test]
 fn comparisons_bound_the_integers_that_pass() {
-    let tests: [(Comparison, fn(&i64, &i64) -> bool); 6] = [
+    type Holds = fn(&i64, &i64) -> bool;
+    let tests: [(Comparison, Holds); 6] = [
         (Comparison::Less, i64::lt),
         (Comparison::AtMost, i64::le),
         (Comparison::Greater, i64::gt),
