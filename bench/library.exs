@@ -6,7 +6,7 @@ Enum.each(folders ++ Keyword.get_values(opts, :with), &Code.prepend_path/1)
 
 public? = fn {module, name, arity} ->
   function_exported?(Code.ensure_loaded!(module), name, arity) and
-    not String.starts_with?(Atom.to_string(name), "__")
+    name not in [:impl_for, :impl_for!] and not String.starts_with?(Atom.to_string(name), "__")
 end
 
 IO.puts("| library | modules | public functions | definite `errors` | cold analysis |")

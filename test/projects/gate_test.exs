@@ -31,6 +31,19 @@ defmodule Litmus.Projects.GateTest do
       end
     end
 
+    @spec order(term) :: :lt | :gt
+    def order(%{coef: :nan} = number), do: if(number.sign, do: :nan, else: :gt)
+    def order(_number), do: :lt
+
+    def ordered!(%{coef: :nan}), do: nil
+
+    def ordered!(number) do
+      case order(number) do
+        :lt -> 0
+        :gt -> 1
+      end
+    end
+
     def incomplete!(module) do
       module.run(1)
     rescue

@@ -75,6 +75,14 @@ pub fn observe(lookup: &Lookup, definition: &Definition, wants_lints: bool) -> O
             &super::variants::parameters(lookup, function.mfa, &args),
             specs,
         );
+        // A callee may return, for other arguments, a variant that its spec leaves out.
+        observer.lints.retain(|clause, lint| {
+            !matches!(lint, Some(Lint::MissingVariants { .. }))
+                || specs
+                    .lints
+                    .get(clause)
+                    .is_some_and(|lint| matches!(lint, Some(Lint::MissingVariants { .. })))
+        });
         for (clause, lint) in specs
             .lints
             .into_iter()
