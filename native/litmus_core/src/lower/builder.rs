@@ -138,6 +138,7 @@ impl Builder {
     }
 
     pub fn call(&mut self, callee: Mfa, mut args: Vec<Expr>, local: bool) -> Expr {
+        let callee = as_built_in(callee, &mut args).unwrap_or(callee);
         let primitive = Primitive::of(callee);
         // `apply` with its arguments written out is an ordinary call.
         let is_written_out = |list: &mut Expr| {
@@ -306,4 +307,19 @@ pub fn block(exprs: Vec<Expr>) -> Expr {
         Err(exprs) if exprs.is_empty() => Expr::Const(Shape::of(Kinds::NIL)),
         Err(exprs) => Expr::Block(exprs.into()),
     }
+}
+
+/// Elixir 1.20 leaves these calls as written, and only a built-in tells about its operands.
+fn as_built_in(callee: Mfa, args: &mut [Expr]) -> Option<Mfa> {
+    let (module, name) = match (callee.module.as_str(), callee.name.as_str(), &mut *args) {
+        ("Elixir.Map", "has_key?", [_, _]) => ("maps", "is_key"),
+        ("Elixir.Kernel", "is_map_key", [_, _]) => ("erlang", "is_map_key"),
+        ("Elixir.Kernel", "elem", [_, index]) => {
+            *index = Expr::Const(Shape::int(index.as_const()?.single_int()?.checked_add(1)?));
+            ("erlang", "element")
+        }
+        _ => return None,
+    };
+    args.reverse();
+    Some(Mfa::new(Atom::new(module), Atom::new(name), 2))
 }

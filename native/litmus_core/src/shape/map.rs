@@ -181,7 +181,7 @@ impl MapShape {
     pub fn may_hide_struct(&self) -> bool {
         match self.field(Key::struct_name()) {
             Some(name) => name.opaque.meets(Kinds::OTHER_ATOM),
-            None => Key::struct_name().is_among(&self.keys),
+            None => Key::struct_name().is_among(&self.keys) && self.values.may_be(Kinds::ATOM),
         }
     }
 
