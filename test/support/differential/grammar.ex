@@ -30,6 +30,11 @@ defmodule Litmus.Differential.Grammar do
               String.to_integer(_); Integer.parse(_); $ <> "s"; "#{_}"; byte_size(_); <<$::8>>
               _ == _; _ < _; _ === _; _ in [:a, 1]; is_list(_); is_integer(_); not $; !_
               _ && _; _ || _; $ and _; $ or _; Function.identity(_); match?({:ok, 1}, _)
+              Enum.sum(_); Enum.join(_); Enum.zip(_, _); Enum.split(_, 1); Enum.with_index(_); _.._
+              Enum.member?(_, _); Enum.into(_, _); Enum.uniq(_); Enum.concat(_); inspect(_); -$
+              Map.pop(_, :a); Map.take(_, [:a]); Map.to_list(_); Map.values(_); Map.from_struct(_)
+              Keyword.get(_, :a); List.flatten(_); List.to_tuple(_); String.split(_, "s"); _ -- _
+              Exception.message(_); struct(URI, _); is_map_key(_, :a); tuple_size(_); min(_, _)
               """
               |> String.split([";", "\n"], trim: true)
 
@@ -47,6 +52,11 @@ defmodule Litmus.Differential.Grammar do
            Map.update!(%{a: _}, :a, &); Enum.to_list(Stream.map([_], &)); Stream.map([_], &)
            elem({_, &}, 1).(_); %{run: &}.run.(_); hd([&, &]).(_); Keyword.get([a: &], :a).(_)
            Enum.reduce([&, &], _, fn f, x -> f.(x) end); {:ok, &}; [&]; &; ($).(_)
+           Map.new([_], &); Enum.sort_by([_, _], &); Enum.group_by([_], &); Enum.find([_], &)
+           Keyword.update([a: _], :a, _, &); update_in(_, [:a], &); get_in(_, [Access.filter(&)])
+           List.update_at([_], 0, &); Enum.take(Stream.flat_map([_], &), 1); MapSet.new([_], &)
+           Map.get(Map.put(%{}, _, &), _).(_); List.last([_, &]).(_); Enum.at([&], 0).(_)
+           Process.put(:a, &) || Process.get(:a).(_); Enum.into([_], %{}, &); Enum.count(_, &)
            """
            |> String.split([";", "\n"], trim: true)
 

@@ -98,9 +98,8 @@ impl Interpreter<'_> {
             }
             _ => return Shape::NONE,
         };
-        if hides_struct && !is_stream(value)
-            || !value.retain(|part| !is_stream_part(part)).is(accepted)
-        {
+        let others = value.retain(|part| protocol != Protocol::Enumerate || !is_stream_part(part));
+        if hides_struct && !is_stream(value) || !others.is(accepted) {
             self.lacks(protocol, via);
         }
         result
