@@ -148,7 +148,7 @@ impl Dialect {
                 names.extend(
                     (map.may_hide_struct() || map.struct_names().next().is_none()).then_some(None),
                 );
-                names.extend((!is_exception(map) && map.struct_name().is_none()).then_some(plain));
+                names.extend((!is_exception(map)).then_some(plain));
             }
             Part::Map(_) | Part::Text(_) | Part::Range(_) | Part::List(_) | Part::Closure(_) => {
                 names.push(plain);

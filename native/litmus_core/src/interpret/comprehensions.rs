@@ -30,8 +30,7 @@ impl Interpreter<'_> {
             Collect::List(items) => Shape::list_of(each(items)),
             Collect::Map(entries) => {
                 let pairs = each(entries);
-                MapShape { fields: Vec::new(), keys: pairs.element(0), values: pairs.element(1) }
-                    .shape()
+                MapShape::computed(pairs.element(0), pairs.element(1)).shape()
             }
             Collect::Bits(body) => {
                 let piece = each(std::slice::from_ref(body));

@@ -173,6 +173,14 @@ impl Interpreter<'_> {
         let (mut rest, mut result) = (subject.clone(), Shape::NONE);
         let mut call = |this: &mut Self, target: Atom, subject: Shape| {
             let callee = Mfa { module: protocol.concat(target), ..function };
+            // Elixir 1.14 derives an implementation that has no functions, and points to `Any`.
+            let is_derived = targets.contains(&any)
+                && matches!(this.lookup.target(callee, false), Target::Undefined);
+            if is_derived {
+                this.emit(&undefined(), &Via::new(site, Action::Undefined(callee)));
+            }
+            let callee =
+                if is_derived { Mfa { module: protocol.concat(any), ..function } } else { callee };
             let args: Vec<Shape> =
                 [subject].into_iter().chain(args.iter().skip(1).cloned()).collect();
             if args.iter().all(|arg| !arg.is_none()) {

@@ -133,7 +133,7 @@ impl Interpreter<'_> {
                 .atoms()
                 .fold(Shape::NONE, |all, name| all.join(&Shape::atom(name))),
             (Operation::Keys, _) => {
-                value.all_maps().fold(Shape::NONE, |all, map| all.join(&map.all_keys()))
+                value.all_maps().fold(Shape::NONE, |all, map| all.join(&map.listed_keys()))
             }
             (Operation::Values, _) => {
                 value.all_maps().fold(Shape::NONE, |all, map| all.join(&map.all_values()))

@@ -141,8 +141,7 @@ impl Interpreter<'_> {
             || (value.may_be(Kinds::BITSTRING) && !item.is(Kinds::BITSTRING));
         for map in value.all_maps().filter(|map| map.struct_name().is_none()) {
             may_fail |= !is_pair;
-            let added =
-                MapShape { fields: Vec::new(), keys: item.element(0), values: item.element(1) };
+            let added = MapShape::computed(item.element(0), item.element(1));
             result.include(&map.merge(&added).shape());
         }
         if may_fail {
@@ -371,9 +370,9 @@ impl Interpreter<'_> {
 
 /// The key and value tuples of the maps in a shape.
 pub fn entries(value: &Shape) -> Shape {
-    value
-        .all_maps()
-        .fold(Shape::NONE, |all, map| all.join(&Shape::tuple([map.all_keys(), map.all_values()])))
+    value.all_maps().fold(Shape::NONE, |all, map| {
+        all.join(&Shape::tuple([map.listed_keys(), map.all_values()]))
+    })
 }
 
 fn members(set: &Shape) -> Shape {

@@ -1,6 +1,6 @@
 //! Maps and structs: the keys that are certainly there, and one shape for all other entries.
 
-use super::{Kinds, Part, Shape};
+use super::{Code, Kinds, Part, Shape};
 use crate::name::{Atom, atom};
 use std::sync::Arc;
 
@@ -64,6 +64,24 @@ impl MapShape {
     /// A map with any entries, made of `inner`.
     pub fn open(inner: &Shape) -> MapShape {
         MapShape { fields: Vec::new(), keys: inner.clone(), values: inner.clone() }
+    }
+
+    /// A map whose keys are computed. It is a struct only if `:__struct__` is among them by name,
+    /// or they were taken from a struct.
+    pub fn computed(keys: Shape, mut values: Shape) -> MapShape {
+        if keys.parts().contains(&Part::Atom(atom!("__struct__"))) {
+            values.include(&holding(values.only(Kinds::OTHER_ATOM).atoms()));
+        }
+        values.include(&holding(keys.parts().iter().filter_map(|part| match part {
+            Part::Held(Code::Struct(name)) => Some(*name),
+            _ => None,
+        })));
+        MapShape { fields: Vec::new(), keys, values }
+    }
+
+    /// The keys, for code that may build the same map from them again.
+    pub fn listed_keys(&self) -> Shape {
+        self.all_keys().join(&holding(self.struct_names()))
     }
 
     pub fn field(&self, key: Key) -> Option<&Shape> {
@@ -148,11 +166,8 @@ impl MapShape {
             merged.keys.include(&other.keys);
             merged.values.include(&other.values);
         }
-        if let Some(name) = self.struct_name().filter(|_| merged.struct_name().is_none()) {
-            merged
-                .values
-                .include(&Shape::open_struct(name, Vec::new(), &Shape::DATA).anything_from());
-        }
+        let lost = self.struct_name().filter(|_| merged.struct_name().is_none());
+        merged.values.include(&holding(lost.into_iter()));
         other.fields.iter().for_each(|(key, value)| merged.set(*key, value.clone()));
         merged
     }
@@ -219,10 +234,7 @@ impl MapShape {
     fn demote(&mut self, key: Key, value: &Shape) {
         self.keys.include(&key.shape());
         self.values.include(value);
-        for name in value.atoms().filter(|_| key == Key::struct_name()) {
-            self.values
-                .include(&Shape::open_struct(name, Vec::new(), &Shape::DATA).anything_from());
-        }
+        self.values.include(&holding(value.atoms().filter(|_| key == Key::struct_name())));
     }
 
     fn overwrite(&mut self, keys: &Shape, value: &Shape) {
@@ -232,6 +244,12 @@ impl MapShape {
             }
         }
     }
+}
+
+/// An opaque value that may be any of these structs, or none if there are none.
+fn holding(names: impl Iterator<Item = Atom>) -> Shape {
+    let held = names.map(|name| Shape::open_struct(name, Vec::new(), &Shape::DATA).anything_from());
+    held.fold(Shape::NONE, |all, one| all.join(&one))
 }
 
 impl Shape {

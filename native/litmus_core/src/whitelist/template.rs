@@ -84,11 +84,8 @@ impl Template {
             Template::Map(template) => {
                 let (keys, values) = (template.keys.build(other), template.values.build(other));
                 let is_empty = keys.is_none() || values.is_none();
-                let mut map = if is_empty {
-                    MapShape::default()
-                } else {
-                    MapShape { fields: Vec::new(), keys, values }
-                };
+                let mut map =
+                    if is_empty { MapShape::default() } else { MapShape::computed(keys, values) };
                 template.fields.iter().for_each(|(key, value)| map.set(*key, value.build(other)));
                 map.shape()
             }
