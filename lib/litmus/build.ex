@@ -11,8 +11,6 @@ defmodule Litmus.Build do
   alias Litmus.Finding.Catalogue
   alias Mix.Task.Compiler.Diagnostic
 
-  @heap_words 2_000_000
-
   @typedoc "The application's folder under `_build`."
   @type t :: Path.t()
 
@@ -85,24 +83,13 @@ defmodule Litmus.Build do
 
       true ->
         Stamp.forget(build)
-        findings = with_room(fn -> Check.project(Mix.Project.compile_path()) end)
+        findings = Check.project(Mix.Project.compile_path())
         {errors, notes} = Enum.split_with(findings, &(Finding.severity(&1) == :error))
         if errors == [], do: Stamp.pass(build, stamp)
         reported = Finding.sort(errors ++ Enum.filter(notes, &(&1.module in compiled)))
 
         # A failed check stops the later compilers, which make up for it only after an `:ok`.
         {if(errors == [], do: :ok, else: :error), diagnostics ++ Enum.map(reported, &report/1)}
-    end
-  end
-
-  # The answers for a large project would otherwise grow the heap through many collections.
-  defp with_room(fun) do
-    before = Process.flag(:min_heap_size, @heap_words)
-
-    try do
-      fun.()
-    after
-      Process.flag(:min_heap_size, before)
     end
   end
 

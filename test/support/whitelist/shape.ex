@@ -73,6 +73,9 @@ defmodule Litmus.Whitelist.Shape do
   def fits?(value, {:%{}, _, fields}, args),
     do: is_map(value) and Enum.all?(fields, &field_fits?(value, &1, args))
 
+  def fits?(value, {:sized, _, [list, lengths]}, args),
+    do: fits?(value, list, args) and fits?(length(value), lengths, args)
+
   def fits?(value, {:only, _, shapes}, args), do: Enum.all?(shapes, &fits?(value, &1, args))
 
   def fits?(value, {:except, _, [shape, other]}, args),

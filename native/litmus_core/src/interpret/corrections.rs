@@ -39,7 +39,13 @@ impl Interpreter<'_> {
         args: &[Shape],
         via: &Via,
     ) -> Shape {
-        self.instantiate(by_case(definition, summary, args).as_ref().unwrap_or(summary), args, via)
+        let Some(summary) = by_case(definition, summary, args) else {
+            return self.instantiate(summary, args, via);
+        };
+        let value = self.instantiate(&summary, args, via);
+        let returns =
+            definition.correction.as_ref().and_then(|entry| entry.select(args).returns.as_ref());
+        returns.map_or(value.clone(), |returns| value.meet(&returns.bound()))
     }
 }
 

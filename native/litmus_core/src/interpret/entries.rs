@@ -4,7 +4,7 @@ use super::closures::{Args, anything_from};
 use super::{Interpreter, Shapes, Via};
 use crate::effects::{Action, Class, Event, Shield};
 use crate::shape::{Closure, Code, Kinds, Shape, Stream};
-use crate::whitelist::{Entry, Extent, Operation, Template, admit_all};
+use crate::whitelist::{Entry, Extent, Operation, Template, admit_all, sized};
 use std::sync::Arc;
 
 /// One application of an entry.
@@ -128,6 +128,7 @@ impl Interpreter<'_> {
         match (operation, operands) {
             (Operation::Part, _) => value.anything_from(),
             (Operation::Items, _) => value.items(),
+            (Operation::Sized, _) => sized(&values),
             (Operation::Named, _) => value
                 .only(Kinds::OTHER_ATOM)
                 .atoms()

@@ -5,7 +5,7 @@ mod parse;
 mod template;
 
 pub use entry::Entry;
-pub use template::{Extent, Operation, Template, admit_all};
+pub use template::{Extent, Operation, Template, admit_all, sized};
 
 use crate::name::{Atom, Mfa, atom, digest, mix};
 use entry::Written;

@@ -278,6 +278,7 @@ fn operation(word: &str) -> Option<(Operation, usize)> {
         "elem" => (Operation::Element, 2),
         "only" => (Operation::Only, 2),
         "except" => (Operation::Except, 2),
+        "sized" => (Operation::Sized, 2),
         "named" => (Operation::Named, 1),
         "apart" => (Operation::Apart, 1),
         "call" => (Operation::Call, 1),

@@ -38,6 +38,8 @@ pub enum Operation {
     Element,
     Only,
     Except,
+    /// The non-empty lists whose length is in a range.
+    Sized,
     /// The atoms that are known by name.
     Named,
     /// Code that runs in another process.
@@ -100,7 +102,12 @@ impl Template {
 
     /// A shape with every value that the template can have, whatever the call.
     pub fn bound(&self) -> Shape {
-        self.build(&mut |template| Shape::LOST.only(template.kinds()))
+        self.build(&mut |template| match template {
+            Template::Operation(Operation::Sized, operands) => {
+                sized(&operands.iter().map(Template::bound).collect::<Vec<_>>())
+            }
+            _ => Shape::LOST.only(template.kinds()),
+        })
     }
 
     /// The kinds of a template that has no structure of its own.
@@ -180,6 +187,15 @@ impl MapTemplate {
                 .all(|(key, value)| map.field(*key).is_some_and(|found| value.admits(found))),
         }
     }
+}
+
+/// The non-empty lists of the first shape whose length is within the second.
+pub fn sized(operands: &[Shape]) -> Shape {
+    let [lists, lengths] = operands else { return Shape::NONE };
+    lists
+        .cons()
+        .zip(lengths.ints().hull())
+        .map_or(Shape::NONE, |(list, range)| list.with_length(range))
 }
 
 pub fn admit_all(templates: &[Template], shapes: &[Shape]) -> bool {
