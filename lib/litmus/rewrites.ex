@@ -8,15 +8,24 @@ defmodule Litmus.Rewrites do
   @rewritten [Kernel, String, Map, Process, System, List, Integer, Atom, Tuple, IO, Function] ++
                [Float, Enum, Node, Port, Bitwise]
 
+  # The engine rewrites these where the compiler does not.
+  @by_engine %{
+    {Kernel, :elem, 2} => {:erlang, :element, 2},
+    {Kernel, :is_map_key, 2} => {:erlang, :is_map_key, 2},
+    {Map, :has_key?, 2} => {:maps, :is_key, 2}
+  }
+
+  compiled = &Map.get(@by_engine, &1, Compiler.compiled_call(&1))
+
   @written_as Enum.group_by(
                 for(
                   module <- @rewritten,
                   {name, arity} <- module.__info__(:functions),
                   call = {module, name, arity},
-                  Compiler.compiled_call(call) != call,
+                  compiled.(call) != call,
                   do: call
                 ),
-                &Compiler.compiled_call/1
+                compiled
               )
 
   @doc "From the compiled call to what may have been written."
