@@ -44,6 +44,13 @@ defmodule Litmus.Projects.GateTest do
       end
     end
 
+    def start!(arg) do
+      case GenServer.start_link(__MODULE__, arg) do
+        {:ok, pid} -> pid
+        {:error, _reason} -> nil
+      end
+    end
+
     def incomplete!(module) do
       module.run(1)
     rescue

@@ -51,7 +51,7 @@ impl Interpreter<'_> {
             Target::Defined(definition) => {
                 self.observe_call(&definition, args, via);
                 let value = self.call_definition(&definition, args, via);
-                self.as_specified(callee, value)
+                self.as_specified(callee, args, value)
             }
             Target::Assumed(declared) => {
                 self.trust(&declared.events(self.lookup.dialect()), args, via)

@@ -9,9 +9,9 @@ use crate::effects::Construct;
 use crate::ir::{Clause, Line};
 use crate::limits;
 use crate::lower::{Signature, Type};
-use crate::name::Mfa;
+use crate::name::{Mfa, atom};
 use crate::patterns::{Bindings, Lists, Witness};
-use crate::shape::Shape;
+use crate::shape::{Kinds, Shape};
 use crate::solve::Lookup;
 
 /// Named types that are followed inside each other.
@@ -26,10 +26,23 @@ pub fn parameters(lookup: &Lookup, function: Mfa, args: &[Shape]) -> Vec<Shape> 
 }
 
 impl Interpreter<'_> {
-    pub(super) fn as_specified(&mut self, callee: Mfa, value: Shape) -> Shape {
-        match self.watching().is_some_and(|observer| observer.trusts_specs) {
-            true => specified(self.lookup, callee, &value, |spec| Some(&spec.result)),
-            false => value,
+    /// What a programmer expects of a call, when that is what is being observed.
+    pub(super) fn as_specified(&mut self, callee: Mfa, args: &[Shape], value: Shape) -> Shape {
+        if !self.watching().is_some_and(|observer| observer.trusts_specs) {
+            return value;
+        }
+        if !self.lookup.module(callee.module).context.toolchain {
+            return specified(self.lookup, callee, &value, |spec| Some(&spec.result));
+        }
+        let has_options = matches!(args, [_, .., last] if last.is(Kinds::LIST));
+        match callee.name.as_str() {
+            // Only a module whose `init` asks for it is ignored.
+            "start" | "start_link" => value.minus(&Shape::atom(atom!("ignore"))),
+            // In OTP, options often choose the form of the result.
+            _ if has_options && !callee.module.as_str().starts_with("Elixir.") => {
+                value.anything_from()
+            }
+            _ => value,
         }
     }
 
