@@ -3,6 +3,13 @@ defmodule Litmus.StdlibTest do
 
   doctest Litmus.Stdlib
 
+  test "it answers for the core's functions, listed by name or not, as the analysis does" do
+    {:ok, results} = Litmus.analyze_exceptions([List, Keyword, File])
+
+    for mfa <- [{List, :first, 1}, {Keyword, :fetch!, 2}, {File, :read!, 1}],
+        do: assert(Litmus.Stdlib.get_exception_info(mfa) == results[mfa])
+  end
+
   test "the whitelist has only functions that this toolchain has" do
     whitelist = Litmus.Stdlib.exception_whitelist()
     assert map_size(whitelist) > 500

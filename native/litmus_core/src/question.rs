@@ -83,7 +83,15 @@ pub fn answer(world: &World, question: Question, modules: &[Atom]) -> Vec<Vec<u8
 /// `[{mfa, info}]` for the whitelisted functions that exist.
 pub fn whitelist(world: &World) -> Value {
     let mut functions: Vec<Mfa> = world.program.whitelist.functions().collect();
+    // OTP's `"*"` entries are left out: they would draw in whole applications, such as `ssl`.
+    let covered =
+        world.program.whitelist.modules().filter(|name| name.as_str().starts_with("Elixir."));
+    for name in covered {
+        let all = definitions(world, &world.module(name), Question::Summaries).unwrap_or_default();
+        functions.extend(all.iter().map(|definition| definition.mfa()));
+    }
     functions.sort_unstable_by_key(|mfa| mfa.alphabetical());
+    functions.dedup();
     world.preload(functions.iter().map(|mfa| mfa.module).collect(), |_| false);
     let targets: Vec<Target> = functions.iter().map(|mfa| world.target(*mfa, false)).collect();
     let inferred = targets.iter().filter_map(|target| match target {

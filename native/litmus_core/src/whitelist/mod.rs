@@ -57,6 +57,11 @@ impl Whitelist {
         self.entries.keys().copied()
     }
 
+    /// The modules with a `"*"` entry.
+    pub fn modules(&self) -> impl Iterator<Item = Atom> {
+        self.defaults.keys().copied()
+    }
+
     fn add(&mut self, module: Atom, functions: &str, written: &Written) -> Result<(), String> {
         let compile = |mfa: Mfa| Entry::compile(written, mfa, mfa.digest()).map(Arc::new);
         for function in functions.split_whitespace() {
