@@ -119,6 +119,23 @@ defmodule Litmus.ContractsTest do
     end
   end
 
+  test "@param_raises holds through functions that hand their parameter on" do
+    module =
+      inspect(
+        accept("""
+        @param_raises on_line: []
+        def watch(on_line), do: {on_line}
+        def retry([], fun, _other), do: watch(fun)
+        def retry([_ | rest], fun, other), do: retry(rest, fun, other)
+        def captures(data), do: watch(fn _line -> data end)
+        """)
+      )
+
+    accept("def f, do: #{module}.retry([1], & &1, &hd/1)")
+    accept("def f, do: #{module}.captures(Process.get(:data))")
+    reject("def f, do: #{module}.retry([1], &hd/1, nil)", ["LIT007"], ["watch/1 as `on_line`"])
+  end
+
   describe "@callback_raises" do
     test "bounds a behaviour's implementations and its dynamic calls" do
       store = inspect(accept("@callback_raises load: [File.Error]\n@callback load(term) :: term"))

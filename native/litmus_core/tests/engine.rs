@@ -8,6 +8,7 @@ use litmus_core::question::Question;
 use litmus_core::reach::reachable_labels;
 use litmus_core::term::Value;
 use litmus_core::whitelist::Whitelist;
+use litmus_core::workers;
 use std::sync::atomic::Ordering;
 use support::*;
 
@@ -119,4 +120,11 @@ fn labels_spread_through_cycles() {
     let labels =
         reachable_labels(&[(0, 1), (1, 2), (2, 1), (2, 9)], &[vec![0], vec![1], vec![2], vec![3]]);
     assert_eq!(labels, [vec![0, 1, 2], vec![1, 2], vec![1, 2], vec![3]]);
+}
+
+#[test]
+fn a_panic_in_one_task_reaches_the_caller_and_leaves_no_worker_waiting() {
+    let work = |item: usize| if item == 7 { panic!("task {item}") } else { item };
+    assert!(std::panic::catch_unwind(|| workers::map((0..64).collect(), work)).is_err());
+    assert_eq!(workers::map(vec![1, 2, 3], work), [1, 2, 3]);
 }

@@ -1,7 +1,8 @@
 //! "Runs code from argument n, under these handlers."
 
 use super::Class;
-use crate::name::{Atom, atom};
+use crate::name::{Atom, Mfa, atom};
+use crate::program::Bound;
 use crate::shape::{Origins, Shape};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -46,6 +47,17 @@ pub struct Shield {
     pub normalizes: bool,
     /// A handler may look at what the callback fails with.
     pub watched: bool,
+}
+
+/// "Hands argument n to a parameter that `@param_raises` bounds", so that the bound holds for the
+/// function's own callers too.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Forwarded {
+    /// From 0, as is `position`.
+    pub argument: usize,
+    pub callee: Mfa,
+    pub position: usize,
+    pub bound: Bound,
 }
 
 impl Callback {

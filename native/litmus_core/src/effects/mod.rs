@@ -7,7 +7,7 @@ mod naming;
 mod trace;
 
 pub use approximation::{Approximation, Progress};
-pub use callback::{Callback, Protocol, Shield, Usage};
+pub use callback::{Callback, Forwarded, Protocol, Shield, Usage};
 pub(crate) use naming::reason;
 pub use naming::{Dialect, Name, raw_reason, stacktrace, unnamed};
 pub use trace::{Action, Construct, Place, Reason, Site, Step, Trace};
@@ -36,6 +36,7 @@ pub enum Event {
     Failure(Class, Tier, Shape),
     Tag(Atom, Level),
     Runs(Arc<Callback>),
+    Forwards(Arc<Forwarded>),
     /// Runs code that the engine cannot see. Its failures are facts of their own.
     Unknown,
     Diverges,
@@ -132,6 +133,10 @@ impl Event {
             }
             Event::Tag(name, level) => mix(name.digest(), *level as u64),
             Event::Runs(callback) => mix(callback.source as u64 + 64, callback.usage.digest()),
+            Event::Forwards(forwarded) => mix(
+                forwarded.callee.digest(),
+                (forwarded.argument << 8 | forwarded.position) as u64,
+            ),
             Event::Unknown => 1,
             Event::Diverges => 2,
             Event::Endless => 3,
@@ -300,6 +305,7 @@ impl Effects {
             Event::Unknown => Level::Unknown,
             Event::Failure(_, Tier::Defect, _)
             | Event::Runs(_)
+            | Event::Forwards(_)
             | Event::Diverges
             | Event::Endless => Level::Pure,
         });
@@ -392,7 +398,7 @@ impl Outcome {
                     *value = value.substitute(&[]);
                     true
                 }
-                Event::Failure(..) | Event::Runs(_) => false,
+                Event::Failure(..) | Event::Runs(_) | Event::Forwards(_) => false,
                 Event::Tag(..) | Event::Unknown | Event::Diverges | Event::Endless => true,
             });
             self.value = self.value.truncate(2).substitute(&[]);

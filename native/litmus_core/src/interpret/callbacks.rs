@@ -59,7 +59,7 @@ impl Interpreter<'_> {
             summary.effects.facts().iter().fold(summary.value.all_origins(), |needed, fact| {
                 match &fact.event {
                     Event::Failure(_, _, value) => needed | value.all_origins(),
-                    Event::Runs(_) => Origins::SUPPLIED,
+                    Event::Runs(_) | Event::Forwards(_) => Origins::SUPPLIED,
                     _ => needed,
                 }
             });
@@ -78,7 +78,7 @@ impl Interpreter<'_> {
         self.run_callbacks(summary, &mut supply, via);
         for fact in summary.effects.facts() {
             match &fact.event {
-                Event::Runs(_) => {}
+                Event::Runs(_) | Event::Forwards(_) => {}
                 Event::Failure(class, tier, value)
                     if value.all_origins().meets(Origins::SUPPLIED) =>
                 {

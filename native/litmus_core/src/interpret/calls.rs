@@ -49,7 +49,6 @@ impl Interpreter<'_> {
                 outcome.value
             }
             Target::Defined(definition) => {
-                self.observe_call(&definition, args, via);
                 let value = self.call_definition(&definition, args, via);
                 self.as_specified(callee, args, value)
             }
@@ -112,6 +111,7 @@ impl Interpreter<'_> {
         let (Summary::Growing(solved) | Summary::Solved(solved)) = summary else {
             return Shape::NONE;
         };
+        self.pass_arguments(definition, &solved.outcome.effects, args, via);
         // Each round of a cycle's fixpoint would evaluate the others again.
         let is_costly = self.lookup.is_own(&solved)
             && (self.toolchain || solved.members > limits::REVISITED_CYCLE);

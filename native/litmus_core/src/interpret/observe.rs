@@ -6,7 +6,7 @@
 
 use super::closures::Args;
 use super::{Frame, Interpreter, Via};
-use crate::effects::{Class, Construct, Effects, Event, Outcome};
+use crate::effects::{Class, Construct, Effects, Event, Forwarded, Outcome, Usage};
 use crate::ir::{Catches, Clause, Handler, Lambda, Line, Mark, Marked, Pattern};
 use crate::name::{Atom, Mfa, atom};
 use crate::patterns::{Bindings, Witness};
@@ -181,22 +181,54 @@ impl Interpreter<'_> {
         }
     }
 
-    pub(super) fn observe_call(&mut self, callee: &Definition, args: &[Shape], via: &Via) {
-        for (position, bound) in &callee.declared.parameters {
-            let Some(value) = args.get(*position).filter(|_| self.watching().is_some()) else {
-                continue;
-            };
+    /// Holds the arguments to the callee's bounds, and to those of the functions it hands them to.
+    pub(super) fn pass_arguments(
+        &mut self,
+        callee: &Definition,
+        summary: &Effects,
+        args: &[Shape],
+        via: &Via,
+    ) {
+        let own = callee.declared.parameters.iter().map(|(position, bound)| Forwarded {
+            argument: *position,
+            callee: callee.mfa(),
+            position: *position,
+            bound: bound.clone(),
+        });
+        // Recursion and default arguments lead to the same declaration.
+        let is_own = |forwarded: &Forwarded| {
+            forwarded.callee.name == callee.mfa().name
+                && callee
+                    .declared
+                    .parameters
+                    .iter()
+                    .any(|(position, _)| *position == forwarded.argument)
+        };
+        let further = summary.facts().iter().filter_map(|fact| match &fact.event {
+            Event::Forwards(forwarded) if !is_own(forwarded) => Some(Forwarded::clone(forwarded)),
+            _ => None,
+        });
+        for forwarded in own.chain(further) {
+            let Some(value) = args.get(forwarded.argument) else { continue };
             // The bound is on the fun; any funs that it is given in turn are the callee's.
             let causes = self
                 .isolated(|this| this.run_funs(&value.contents(), Args::Any(&Shape::DATA), via))
                 .effects;
-            let passed = Passed {
-                callee: callee.mfa(),
-                position: *position,
-                line: via.site.line,
-                bound: bound.clone(),
-                causes,
-            };
+            for (callback, _) in causes.callbacks() {
+                let is_called =
+                    matches!(callback.usage, Usage::Call(_)) && callback.shield.is_empty();
+                if is_called && callback.source == callback.argument() {
+                    self.emit(
+                        &Event::Forwards(Arc::new(Forwarded {
+                            argument: callback.source,
+                            ..forwarded.clone()
+                        })),
+                        via,
+                    );
+                }
+            }
+            let Forwarded { callee, position, bound, .. } = forwarded;
+            let passed = Passed { callee, position, line: via.site.line, bound, causes };
             if let Some(observer) = self.watching() {
                 observer.passed.push(passed);
             }

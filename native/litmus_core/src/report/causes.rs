@@ -68,6 +68,7 @@ impl Causes<'_> {
                     name.map_or((callback.argument() + 1).into(), |(_, name)| (*name).into());
                 Value::tuple([Value::Atom("callback"), source, how])
             }
+            Event::Forwards(_) => return Vec::new(),
             Event::Unknown => Value::Atom("unknown"),
             Event::Diverges | Event::Endless => Value::Atom("diverges"),
         };

@@ -110,7 +110,11 @@ impl Entry {
         let name = match event {
             Event::Failure(class, ..) => class.atom().as_str(),
             Event::Tag(name, _) => name.as_str(),
-            Event::Runs(_) | Event::Unknown | Event::Diverges | Event::Endless => return false,
+            Event::Runs(_)
+            | Event::Forwards(_)
+            | Event::Unknown
+            | Event::Diverges
+            | Event::Endless => return false,
         };
         self.drops.iter().any(|dropped| dropped == name)
     }
