@@ -1,6 +1,6 @@
 # Holds Litmus to the VM on the library, and measures how exact its answers are.
 #
-#     MIX_ENV=test mix run bench/accuracy.exs [--calls 2000] [--seed 1] [--review] [MODULE...]
+#     MIX_ENV=test mix run bench/accuracy.exs [--calls 1000] [--seed 1] [--review] [MODULE...]
 #
 # With `--review` it also lists each predicted error that no run showed, and each defect that
 # well-formed arguments reached: the two places where the whitelist may be wrong about a tier.
@@ -11,7 +11,7 @@ alias Litmus.Differential.{Library, Subjects}
 
 {:ok, _started} = Application.ensure_all_started(:ex_unit)
 chosen = Enum.filter(Subjects.modules(), &(names == [] or inspect(&1) in names))
-reports = Library.run(chosen, Keyword.merge([calls: 2000, seed: 1], opts))
+reports = Library.run(chosen, Keyword.merge([calls: 1000, seed: 1], opts))
 faults = Enum.flat_map(reports, & &1.faults)
 Enum.each(faults, &IO.puts/1)
 

@@ -13,8 +13,9 @@ defmodule Litmus.Differential.Arguments do
 
   @anything {:type, 0, :any, []}
 
-  # One multiplication of huge integers cannot be interrupted, so no cap on time would hold.
-  @powers [{Integer, :pow, 2}, {Kernel, :**, 2}]
+  # One multiplication of huge integers cannot be interrupted, nor one copy of a huge indentation,
+  # so no cap on time would hold.
+  @growing [{Integer, :pow, 2}, {Kernel, :**, 2}]
 
   @doc "The signatures of each function of a module that has a spec."
   @spec specs(module) :: %{{atom, arity} => [signature]}
@@ -61,15 +62,16 @@ defmodule Litmus.Differential.Arguments do
     bounded(mfa, args)
   end
 
-  defp bounded(mfa, args) when mfa in @powers,
+  defp bounded(mfa, args) when mfa in @growing or elem(mfa, 0) == :io_lib,
     do: Enum.map(args, &if(is_integer(&1), do: rem(&1, 2000), else: &1))
 
   defp bounded({module, _, _}, args) when module in [Regex, :re], do: survivable(args)
   defp bounded(_mfa, args), do: args
 
-  # Before OTP 28, an offset past the end of the subject can crash the VM, and two `bsr` options
-  # that disagree end the process in a way that cannot be caught.
+  # Before OTP 28, an offset past the end of the subject can crash the VM, and two `bsr` or `newline`
+  # options that disagree end the process in a way that cannot be caught.
   defp survivable(:bsr_unicode), do: :bsr_anycrlf
+  defp survivable({:newline, _kind}), do: {:newline, :lf}
   defp survivable({:offset, offset}) when is_integer(offset), do: {:offset, 0}
   defp survivable([head | tail]), do: [survivable(head) | survivable(tail)]
   defp survivable(other), do: other
