@@ -174,8 +174,7 @@ impl Interpreter<'_> {
         let mut call = |this: &mut Self, target: Atom, subject: Shape| {
             let callee = Mfa { module: protocol.concat(target), ..function };
             // Elixir 1.14 derives an implementation that has no functions, and points to `Any`.
-            let is_derived = targets.contains(&any)
-                && matches!(this.lookup.target(callee, false), Target::Undefined);
+            let is_derived = targets.contains(&any) && this.has_no_functions(callee.module);
             if is_derived {
                 this.emit(&undefined(), &Via::new(site, Action::Undefined(callee)));
             }
@@ -231,6 +230,17 @@ impl Interpreter<'_> {
             call(self, any, rest);
         }
         result
+    }
+
+    /// Whether a module exports only what the compiler adds.
+    fn has_no_functions(&self, module: Atom) -> bool {
+        let is_added =
+            |name: Atom| matches!(name.as_str(), "__impl__" | "__info__" | "module_info");
+        let module = self.lookup.module(module);
+        module
+            .header
+            .as_ref()
+            .is_ok_and(|header| header.exports.iter().all(|(name, _)| is_added(*name)))
     }
 
     pub(super) fn no_implementation(&mut self, via: &Via) {
