@@ -29,7 +29,10 @@ defmodule Litmus do
   contracts guide has every attribute, and `Litmus.Pure` makes a promise about one block.
   """
 
-  alias Litmus.{Contracts, Exceptions, Explanation, Hooks, Options, Results}
+  alias Litmus.Exceptions
+  alias Litmus.Base.Options
+  alias Litmus.Compile.{Contracts, Records}
+  alias Litmus.Query.{Explanation, Results}
 
   @typedoc """
   From best to worst. `:dependent` reads the environment or the clock. Defects do not lower a
@@ -63,11 +66,11 @@ defmodule Litmus do
   defmacro show_effects do
     env = __CALLER__
 
-    unless Hooks.open?(env) and env.function != nil and env.context == nil do
+    unless Records.open?(env) and env.function != nil and env.context == nil do
       raise ArgumentError, "Litmus.show_effects() belongs in the body of a function"
     end
 
-    Hooks.mark(env, :show, env.line, :ok)
+    Records.mark(env, :show, env.line, :ok)
   end
 
   @doc """

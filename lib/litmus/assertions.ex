@@ -16,9 +16,10 @@ defmodule Litmus.Assertions do
   `assert_can_raise/3`.
   """
 
-  alias Litmus.{Bound, Options, Profile, Results, Why}
+  alias Litmus.Base.{Block, Bound, Options}
   alias Litmus.Check.Declarations
-  alias Litmus.Pure.Block
+  alias Litmus.Query.{Profile, Results}
+  alias Litmus.Reports.Why
   alias Litmus.Wording.{Calls, Effects}
 
   @type target :: mfa | function
@@ -134,7 +135,7 @@ defmodule Litmus.Assertions do
   defp can(profile, causes),
     do: "#{Calls.format(profile.mfa)} can #{Effects.verbs(Enum.map(causes, & &1.effect))}"
 
-  @spec fail(String.t(), [Litmus.Survey.cause()]) :: no_return
+  @spec fail(String.t(), [Litmus.Engine.Answer.cause()]) :: no_return
   defp fail(headline, causes),
     do:
       raise(ExUnit.AssertionError, message: Enum.join([headline | Effects.paths(causes)], "\n\n"))

@@ -5,13 +5,17 @@ defmodule Litmus.Check do
   # A clean build costs a few questions however many modules it has. Paths are costly, so they
   # are asked for afterwards, and only for the modules that have findings.
 
-  alias Litmus.{AnalysisError, Engine, Finding, Hooks, Settings, Sources, Survey}
+  alias Litmus.{Engine, Settings, Sources}
+  alias Litmus.Base.Finding
   alias Litmus.Check.{Blocks, Contracts, Declarations, Filter}
+  alias Litmus.Compile.Records
+  alias Litmus.Engine.Answer
+  alias Litmus.Wording.AnalysisError
 
   @type sources :: %{module => Engine.source()}
 
   @typedoc "The records of the modules that a check looks at or refers to."
-  @type records :: %{module => [Hooks.entry()]}
+  @type records :: %{module => [Records.entry()]}
 
   @doc """
   The findings of the modules compiled into a folder, sorted. For the current Mix project that
@@ -99,34 +103,34 @@ defmodule Litmus.Check do
   defp findings([], _opts), do: {:ok, []}
 
   defp findings(modules, opts) do
-    with {:ok, surveys} <- Engine.survey(modules, opts),
-         {:ok, others} <- referenced(surveys, opts) do
-      records = Map.merge(records(others), records(surveys))
+    with {:ok, answers} <- Engine.survey(modules, opts),
+         {:ok, others} <- referenced(answers, opts) do
+      records = Map.merge(records(others), records(answers))
 
       {:ok,
-       Enum.flat_map(surveys, fn
-         {module, {:ok, survey}} -> of_module(module, survey, records, opts[:sources])
+       Enum.flat_map(answers, fn
+         {module, {:ok, answer}} -> of_module(module, answer, records, opts[:sources])
          {module, {:error, reason}} -> [unchecked(module, reason, opts[:sources])]
        end)}
     end
   end
 
-  @spec of_module(module, Survey.t(), records, sources) :: [Finding.t()]
-  defp of_module(module, survey, records, sources) do
-    Declarations.findings(module, survey) ++
-      Contracts.findings(module, survey, records) ++ Blocks.findings(module, survey, sources)
+  @spec of_module(module, Answer.t(), records, sources) :: [Finding.t()]
+  defp of_module(module, answer, records, sources) do
+    Declarations.findings(module, answer) ++
+      Contracts.findings(module, answer, records) ++ Blocks.findings(module, answer, sources)
   end
 
-  defp referenced(surveys, opts) do
-    found = for {_module, {:ok, survey}} <- surveys, do: survey
+  defp referenced(answers, opts) do
+    found = for {_module, {:ok, answer}} <- answers, do: answer
 
     callees =
-      for survey <- found,
-          function <- survey.functions,
+      for answer <- found,
+          function <- answer.functions,
           passed <- function.passed,
           do: elem(passed.callee, 0)
 
-    case Enum.uniq(callees ++ Enum.flat_map(found, & &1.behaviours)) -- Map.keys(surveys) do
+    case Enum.uniq(callees ++ Enum.flat_map(found, & &1.behaviours)) -- Map.keys(answers) do
       [] -> {:ok, %{}}
       modules -> Engine.contracts(modules, opts)
     end

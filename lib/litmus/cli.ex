@@ -2,7 +2,7 @@ defmodule Litmus.CLI do
   @moduledoc false
   # What the Mix tasks share: their options, their output and their failures.
 
-  alias Litmus.{Options, TextFile}
+  alias Litmus.Base.{Options, TextFile}
 
   @doc """
   Parses a task's arguments. The first of `formats` is the default; with none, the task takes no

@@ -6,7 +6,8 @@ defmodule Litmus.Engine do
   # Questions share one engine and take turns at it, so `Litmus.Sources` must never wait for
   # the compiler or ask a question itself.
 
-  alias Litmus.{Dialect, Native, Sources, Survey}
+  alias Litmus.{Native, Sources}
+  alias Litmus.Engine.{Answer, RawReasons}
 
   @typedoc """
   Where a module's code is. `:on_path` lets the engine search the code path. `:definitions` holds
@@ -21,7 +22,7 @@ defmodule Litmus.Engine do
           | {:unavailable, atom}
 
   @typedoc "A summary for code that the engine should not read: one function, or a whole module."
-  @type assumption :: {mfa | module, %{raises: Survey.bound(), tags: [atom]}}
+  @type assumption :: {mfa | module, %{raises: Answer.bound(), tags: [atom]}}
 
   @type option ::
           {:cache, boolean}
@@ -34,11 +35,11 @@ defmodule Litmus.Engine do
           | {:promised, boolean}
 
   @type answers(answer) ::
-          {:ok, %{module => {:ok, answer} | {:error, Survey.module_error()}}} | failure
+          {:ok, %{module => {:ok, answer} | {:error, Answer.module_error()}}} | failure
   @type failure :: {:error, {:engine, String.t()}}
 
   @doc "What callers see of each function of the modules."
-  @spec summaries([module], [option]) :: answers([Survey.summary()])
+  @spec summaries([module], [option]) :: answers([Answer.summary()])
   def summaries(modules, opts \\ []), do: ask_each(:summaries, modules, opts)
 
   @doc """
@@ -46,14 +47,14 @@ defmodule Litmus.Engine do
   have a marked block or that a contract names are analysed and listed, and their own `causes`
   have no defects.
   """
-  @spec survey([module], [option]) :: answers(Survey.t())
+  @spec survey([module], [option]) :: answers(Answer.t())
   def survey(modules, opts \\ []) do
     ask_each({:survey, Keyword.take(opts, [:paths, :lints, :promised])}, modules, opts)
   end
 
   @doc "The modules' contracts and behaviours, read without analysing anything."
   @spec contracts([module], [option]) ::
-          answers(%{contracts: [Survey.contract()], behaviours: [module]})
+          answers(%{contracts: [Answer.contract()], behaviours: [module]})
   def contracts(modules, opts \\ []), do: ask_each(:contracts, modules, opts)
 
   @doc "The summary of every whitelisted function that this toolchain has."
@@ -113,7 +114,7 @@ defmodule Litmus.Engine do
       code_path: Enum.map(:code.get_path(), &List.to_string/1),
       toolchain: toolchain_dirs(),
       version: "#{System.version()}-#{:erlang.system_info(:version)}",
-      dialect: Dialect.current(),
+      dialect: RawReasons.current(),
       whitelist: Path.join(Native.priv_dir(), "stdlib")
     }
 

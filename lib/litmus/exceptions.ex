@@ -3,8 +3,8 @@ defmodule Litmus.Exceptions do
   The summary of how code can fail, and functions that make, join and read such summaries.
   """
 
-  alias Litmus.Exceptions.{Graph, Info, Quoted}
-  alias Litmus.Results
+  alias Litmus.Exceptions.{Graph, Quoted}
+  alias Litmus.Query.{Info, Results}
 
   @typedoc """
   `:dynamic` is an exception that cannot be named. `callbacks` holds the positions, from 1, of the

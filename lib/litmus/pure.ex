@@ -13,8 +13,9 @@ defmodule Litmus.Pure do
   edit far from the block can fail the build.
   """
 
-  alias Litmus.{Build, Hooks, InMemory, Snippet}
-  alias Litmus.Pure.Block
+  alias Litmus.Base.Block
+  alias Litmus.Compile.{Build, InMemory, Records}
+  alias Litmus.Query.Snippet
   alias Litmus.Sources.Replay
 
   @doc """
@@ -56,15 +57,15 @@ defmodule Litmus.Pure do
     block = Block.new(opts, code, env)
 
     cond do
-      Hooks.open?(env) and env.function != nil ->
-        Hooks.mark(env, :pure, block, code)
+      Records.open?(env) and env.function != nil ->
+        Records.mark(env, :pure, block, code)
 
       Replay.running?() ->
         code
 
       # The rest of the build is not on disk yet, so the check waits for it.
-      Hooks.open?(env) and Build.current() != nil ->
-        Hooks.record(env, {:body_block, block, snippet(code, env)})
+      Records.open?(env) and Build.current() != nil ->
+        Records.record(env, {:body_block, block, snippet(code, env)})
         code
 
       true ->
@@ -83,7 +84,7 @@ defmodule Litmus.Pure do
     variables = Enum.map(Macro.Env.vars(env), &Snippet.variable/1)
 
     try do
-      Litmus.Compiler.quietly(fn -> Snippet.source(code, env, variables) end)
+      Litmus.Base.Compiler.quietly(fn -> Snippet.source(code, env, variables) end)
     rescue
       CompileError -> Snippet.source(code, env, variables)
     end

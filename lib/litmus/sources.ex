@@ -10,8 +10,9 @@ defmodule Litmus.Sources do
   # Every question locates every module that the engine knows, so answers for loaded modules are
   # remembered until they are loaded anew.
 
-  alias Litmus.{Compiler, Engine, Store}
-  alias Litmus.Build.Stamp
+  alias Litmus.Engine
+  alias Litmus.Base.{Compiler, Store}
+  alias Litmus.Compile.Stamp
   alias Litmus.Sources.{Definitions, Replay}
 
   @spec locate(module) :: Engine.source()

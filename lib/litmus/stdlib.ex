@@ -4,7 +4,10 @@ defmodule Litmus.Stdlib do
   of the core library. Every other function is inferred from its code.
   """
 
-  alias Litmus.{AnalysisError, Engine, Exceptions, Results, Rewrites, Settings, Store}
+  alias Litmus.{Engine, Exceptions, Settings}
+  alias Litmus.Base.Store
+  alias Litmus.Query.Results
+  alias Litmus.Wording.{AnalysisError, Rewrites}
 
   @doc """
   The summary of every whitelisted function that the installed Elixir and OTP have.

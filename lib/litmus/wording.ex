@@ -3,7 +3,7 @@ defmodule Litmus.Wording do
   # Turns a finding into text: a headline, the line of source, where each effect comes from, and
   # the fix.
 
-  alias Litmus.Finding
+  alias Litmus.Base.Finding
   alias Litmus.Wording.{Calls, Effects, Fix, Lints, Source}
 
   @lints Lints.rules()

@@ -8,8 +8,8 @@ defmodule Litmus.Analysis.CasesTest do
   #   callbacks, level, tags, unknown, ends
   use ExUnit.Case
 
-  alias Litmus.Differential.Sandbox
   alias Litmus.Engine
+  alias Litmus.Differential.Sandbox
 
   for path <- Path.wildcard(Path.expand("../cases/*.txt", __DIR__)) do
     test Path.basename(path, ".txt") do

@@ -1,8 +1,8 @@
 defmodule Litmus.Analysis.ToolchainTest do
   use ExUnit.Case, async: true
 
-  alias Litmus.Differential.Subjects
   alias Litmus.{Engine, Sources}
+  alias Litmus.Differential.Subjects
 
   @built_in [:erlang, :lists, :maps, :binary, :math, :unicode, :re, :ets, :os, :persistent_term]
 

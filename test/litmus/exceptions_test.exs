@@ -154,7 +154,7 @@ defmodule Litmus.ExceptionsTest do
       )
 
     {:fn, _, [{:->, _, [_params, {:__block__, _, [_used | body]}]}]} =
-      Litmus.Compiler.expand(fun, Code.env_for_eval([]))
+      Litmus.Base.Compiler.expand(fun, Code.env_for_eval([]))
 
     {:__block__, [], body}
   end

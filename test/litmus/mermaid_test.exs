@@ -2,7 +2,8 @@ defmodule Litmus.MermaidTest do
   use ExUnit.Case, async: true
 
   test "a label holds no formula, icon, directive or end of line" do
-    chart = Litmus.Why.Mermaid.render("$$x$$ fa:fa-car %%\n", {A, :f, 0}, %{{A, :f, 0} => []})
+    chart =
+      Litmus.Reports.Why.Mermaid.render("$$x$$ fa:fa-car %%\n", {A, :f, 0}, %{{A, :f, 0} => []})
 
     assert chart == """
            flowchart TD

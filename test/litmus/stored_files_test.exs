@@ -2,10 +2,12 @@ defmodule Litmus.StoredFilesTest do
   # Users keep these files, so what is read here must stay readable in every later release.
   use ExUnit.Case, async: true
 
+  alias Litmus.Base.TextFile
+  alias Litmus.Query.Profile
+  alias Litmus.Reports.Snapshot
+  alias Litmus.Reports.Snapshot.Format
   alias Litmus.Settings.Reader
-  alias Litmus.Snapshot.Format
   alias Litmus.Test.{JSON, Project}
-  alias Litmus.{Profile, Snapshot, TextFile}
 
   @snapshot ~S"""
   litmus snapshot 1
@@ -138,7 +140,7 @@ defmodule Litmus.StoredFilesTest do
 
     test "JSON holds any text" do
       text = List.to_string(Enum.to_list(0..300) ++ [0x1F600])
-      document = Litmus.JSON.document(%{text => [text, "caf\xE9", nil, -1, :atom, %{}]})
+      document = Litmus.Base.JSON.document(%{text => [text, "caf\xE9", nil, -1, :atom, %{}]})
       assert JSON.decode!(document) == %{text => [text, "caf\uFFFD", nil, -1, "atom", %{}]}
     end
   end

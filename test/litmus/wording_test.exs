@@ -7,7 +7,7 @@ defmodule Litmus.WordingTest do
 
   import ExUnit.CaptureIO
 
-  alias Litmus.Finding.Catalogue
+  alias Litmus.Base.Catalogue
   alias Litmus.Test.{Program, Project}
 
   @snapshots Path.wildcard(Path.expand("../snapshots/*.txt", __DIR__))

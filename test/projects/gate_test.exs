@@ -3,8 +3,9 @@ defmodule Litmus.Projects.GateTest do
 
   import Litmus.Test.Program, only: [codes: 1]
 
-  alias Litmus.Finding.{Catalogue, Manual}
+  alias Litmus.Base.Catalogue
   alias Litmus.Test.{JSON, Project}
+  alias Litmus.Wording.Manual
 
   @noisy """
   defmodule Noisy do

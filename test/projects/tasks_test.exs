@@ -320,7 +320,7 @@ defmodule Litmus.Projects.TasksTest do
   end
 
   test "the tasks have help, and every code has an explanation", %{project: project} do
-    codes = Enum.map(Litmus.Finding.Catalogue.all(), & &1.code)
+    codes = Enum.map(Litmus.Base.Catalogue.all(), & &1.code)
     runs = [["help"], ["litmus.explain"] | Enum.map(codes, &["litmus.explain", &1])]
     [help, list | pages] = in_one_run(project, runs)
 

@@ -2,9 +2,10 @@ defmodule Litmus.Check.Blocks do
   @moduledoc false
   # The findings of `pure` blocks and of `Litmus.show_effects/0`.
 
-  alias Litmus.{Check, Finding, Snippet, Sources, Survey}
-  alias Litmus.Exceptions.Info
-  alias Litmus.Pure.Block
+  alias Litmus.{Check, Sources}
+  alias Litmus.Base.{Block, Finding}
+  alias Litmus.Engine.Answer
+  alias Litmus.Query.{Info, Snippet}
   alias Litmus.Sources.Definitions
 
   @rules %{
@@ -14,17 +15,17 @@ defmodule Litmus.Check.Blocks do
     divergence: :pure_divergence
   }
 
-  @spec findings(module, Survey.t(), Check.sources()) :: [Finding.t()]
-  def findings(module, survey, sources) do
+  @spec findings(module, Answer.t(), Check.sources()) :: [Finding.t()]
+  def findings(module, answer, sources) do
     marks =
-      for {kind, id, details} when kind in [:pure, :show] <- survey.contracts,
+      for {kind, id, details} when kind in [:pure, :show] <- answer.contracts,
           into: %{},
           do: {id, details}
 
-    place = %{module: module, file: survey.file}
+    place = %{module: module, file: answer.file}
 
     in_functions =
-      Enum.flat_map(survey.functions, fn function ->
+      Enum.flat_map(answer.functions, fn function ->
         place = Map.put(place, :function, {function.name, function.arity})
 
         blocks =
@@ -38,25 +39,25 @@ defmodule Litmus.Check.Blocks do
       end)
 
     in_body =
-      for {:body_block, block, source} <- survey.contracts,
+      for {:body_block, block, source} <- answer.contracts,
           do: of_snippet(block, source, place, sources)
 
-    in_functions ++ Enum.concat(in_body) ++ unseen(module, survey, sources)
+    in_functions ++ Enum.concat(in_body) ++ unseen(module, answer, sources)
   end
 
   # A recorded block that the engine did not report is either in code that it could not read, or
   # gone: a macro may expand code and drop it, and an override drops a function.
-  defp unseen(module, survey, sources) do
-    seen = for function <- survey.functions, block <- function.blocks, do: block.id
+  defp unseen(module, answer, sources) do
+    seen = for function <- answer.functions, block <- function.blocks, do: block.id
 
-    for {:pure, id, block} <- survey.contracts,
+    for {:pure, id, block} <- answer.contracts,
         id not in seen,
         function <- Definitions.marked(source(module, sources), {:pure, id}),
-        place = %{module: module, function: function, file: survey.file},
+        place = %{module: module, function: function, file: answer.file},
         finding <-
           of_block(
             block,
-            unread(Tuple.insert_at(function, 0, module), survey.file, block.line),
+            unread(Tuple.insert_at(function, 0, module), answer.file, block.line),
             place
           ),
         do: finding

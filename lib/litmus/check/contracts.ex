@@ -2,26 +2,29 @@ defmodule Litmus.Check.Contracts do
   @moduledoc false
   # The findings of `@raises`, `@param_raises`, `@callback_raises`, `@effects` and `@forbids`.
 
-  alias Litmus.{Bound, Check, Explanation, Finding, Survey}
+  alias Litmus.Check
+  alias Litmus.Base.{Bound, Finding}
+  alias Litmus.Engine.Answer
+  alias Litmus.Query.Explanation
 
-  @spec findings(module, Survey.t(), Check.records()) :: [Finding.t()]
-  def findings(module, survey, records) do
-    own = for {kind, {_, _} = function, value} <- survey.contracts, do: {function, {kind, value}}
+  @spec findings(module, Answer.t(), Check.records()) :: [Finding.t()]
+  def findings(module, answer, records) do
+    own = for {kind, {_, _} = function, value} <- answer.contracts, do: {function, {kind, value}}
 
     inherited =
-      for behaviour <- Enum.uniq(survey.behaviours),
+      for behaviour <- Enum.uniq(answer.behaviours),
           {:callback_raises, function, bound} <- Map.get(records, behaviour, []),
           do: {function, {:callback_raises, {behaviour, bound}}}
 
     promises = Enum.group_by(own ++ inherited, &elem(&1, 0), &elem(&1, 1))
 
-    Enum.flat_map(survey.functions, fn function ->
+    Enum.flat_map(answer.functions, fn function ->
       key = {function.name, function.arity}
-      place = %{module: module, function: key, file: survey.file, line: function.line}
+      place = %{module: module, function: key, file: answer.file, line: function.line}
       promised = Map.get(promises, key, [])
-      promised = promised ++ implicit(function, promised, survey.contracts)
+      promised = promised ++ implicit(function, promised, answer.contracts)
 
-      Enum.flat_map(promised, &check(&1, function, survey, place)) ++
+      Enum.flat_map(promised, &check(&1, function, answer, place)) ++
         Enum.flat_map(function.passed, &check_argument(&1, records, place))
     end)
   end
@@ -39,13 +42,13 @@ defmodule Litmus.Check.Contracts do
   defp check({rule, bound}, function, _survey, place) when rule in [:raises, :require_raises],
     do: Finding.caused(rule, outside(function.causes, bound), place, %{bound: bound})
 
-  defp check({:callback_raises, {behaviour, bound}}, %{kind: :def} = function, survey, place) do
+  defp check({:callback_raises, {behaviour, bound}}, %{kind: :def} = function, answer, place) do
     # A NIF has no body to read, so its declaration stands for one.
     nif? = Enum.any?(function.causes, &match?(%{effect: {:tag, :nif, _}, path: [_stub]}, &1))
 
     declared =
       if nif?,
-        do: Explanation.declared(survey, function, {place.module, function.name, function.arity}),
+        do: Explanation.declared(answer, function, {place.module, function.name, function.arity}),
         else: []
 
     causes = outside(function.causes ++ declared, bound)

@@ -3,21 +3,22 @@ defmodule Litmus.Check.Declarations do
   # The findings about declarations themselves. Whether a name is an exception can be told only
   # once the other modules are compiled.
 
-  alias Litmus.{Bound, Finding, Options, Survey}
+  alias Litmus.Base.{Bound, Finding, Options}
+  alias Litmus.Engine.Answer
   alias Litmus.Wording.Source
 
   @built_in_tags [:io, :file, :network, :process, :state, :time, :random, :system, :nif]
 
-  @spec findings(module, Survey.t()) :: [Finding.t()]
-  def findings(module, survey) do
-    faults = Enum.flat_map(survey.contracts, &faults(&1, survey))
+  @spec findings(module, Answer.t()) :: [Finding.t()]
+  def findings(module, answer) do
+    faults = Enum.flat_map(answer.contracts, &faults(&1, answer))
 
     # Default arities share one attribute.
     for {line, function, details} <-
           faults |> Enum.sort(:desc) |> Enum.uniq_by(&{elem(&1, 0), elem(&1, 2)}) do
       Finding.new(
         :invalid,
-        %{module: module, function: function, file: survey.file, line: line},
+        %{module: module, function: function, file: answer.file, line: line},
         details
       )
     end
@@ -43,18 +44,18 @@ defmodule Litmus.Check.Declarations do
   defp faults({:invalid, line, function, message}, _survey),
     do: [{line, function, %{message: message}}]
 
-  defp faults({attribute, function, bound}, survey) when attribute in [:raises, :callback_raises],
-    do: above(of_bound(bound, "@#{attribute}"), attribute, function, survey)
+  defp faults({attribute, function, bound}, answer) when attribute in [:raises, :callback_raises],
+    do: above(of_bound(bound, "@#{attribute}"), attribute, function, answer)
 
-  defp faults({:param_raises, function, _position, bound}, survey),
-    do: above(of_bound(bound, "@param_raises"), :param_raises, function, survey)
+  defp faults({:param_raises, function, _position, bound}, answer),
+    do: above(of_bound(bound, "@param_raises"), :param_raises, function, answer)
 
   defp faults({:pure, _id, block}, _survey), do: of_block(block)
   defp faults({:body_block, block, _source}, _survey), do: of_block(block)
 
-  defp faults({:forbids, function, tags}, survey) do
+  defp faults({:forbids, function, tags}, answer) do
     performed =
-      for {:performs, function, tags} <- survey.contracts, tag <- tags, do: {function, tag}
+      for {:performs, function, tags} <- answer.contracts, tag <- tags, do: {function, tag}
 
     contradicted =
       for tag <- tags,
@@ -72,7 +73,7 @@ defmodule Litmus.Check.Declarations do
               "@forbids names #{inspect(tag)}, which is not a built-in tag. Did you mean #{inspect(built_in)}?"
           }
 
-    above(contradicted ++ misspelt, :forbids, function, survey)
+    above(contradicted ++ misspelt, :forbids, function, answer)
   end
 
   defp faults(_other, _survey), do: []
@@ -83,14 +84,14 @@ defmodule Litmus.Check.Declarations do
         do: {block.line, nil, details}
   end
 
-  defp above(complaints, attribute, function, survey) do
+  defp above(complaints, attribute, function, answer) do
     for details <- complaints do
-      case Enum.find(survey.functions, &({&1.name, &1.arity} == function)) do
+      case Enum.find(answer.functions, &({&1.name, &1.arity} == function)) do
         nil ->
-          {Source.find_line(survey.file, 1, 1, "@#{attribute}"), nil, details}
+          {Source.find_line(answer.file, 1, 1, "@#{attribute}"), nil, details}
 
         found ->
-          {Source.find_line(survey.file, found.line, -1, "@#{attribute}"), function, details}
+          {Source.find_line(answer.file, found.line, -1, "@#{attribute}"), function, details}
       end
     end
   end

@@ -5,7 +5,8 @@ defmodule Litmus.Check.Filter do
   # When `a` calls `b` and one origin breaks the contracts of both, mending `b` may mend `a`, so
   # `b` alone is reported. The echo must have the longer path: in a cycle, one always remains.
 
-  alias Litmus.{Finding, Settings}
+  alias Litmus.Settings
+  alias Litmus.Base.Finding
 
   @function_rules [:raises, :require_raises, :callback_raises, :effects, :forbids]
 

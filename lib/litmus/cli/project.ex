@@ -3,8 +3,10 @@ defmodule Litmus.CLI.Project do
   # The compiled project that a task works on. An umbrella counts as one project, so that each
   # task gives one result.
 
-  alias Litmus.{AnalysisError, Build, CLI, Engine, Profile, Settings, Sources}
-  alias Litmus.Build.Carrier
+  alias Litmus.{CLI, Engine, Settings, Sources}
+  alias Litmus.Compile.{Build, RecompileHook}
+  alias Litmus.Query.Profile
+  alias Litmus.Wording.AnalysisError
 
   @type t :: %{ebins: [Path.t()], sources: Litmus.Check.sources()}
 
@@ -32,8 +34,8 @@ defmodule Litmus.CLI.Project do
     Enum.each(~w(compile compile.all compile.elixir), &Mix.Task.reenable/1)
 
     ebins = Enum.map(builds, &Path.join(&1, "ebin"))
-    carriers = for {app, _build} <- apps, do: Carrier.name(app)
-    %{ebins: ebins, sources: ebins |> in_folders() |> Map.drop(carriers)}
+    hooks = for {app, _build} <- apps, do: RecompileHook.name(app)
+    %{ebins: ebins, sources: ebins |> in_folders() |> Map.drop(hooks)}
   end
 
   @doc "The modules of the project and of its dependencies."
@@ -46,9 +48,12 @@ defmodule Litmus.CLI.Project do
   @spec modules(t) :: [module]
   def modules(project), do: project.sources |> Map.keys() |> Enum.sort()
 
-  @doc "Each module's survey, or why it has none."
+  @doc "Each module's answer, or why it has none."
   @spec survey!(t, [module], [Engine.option()]) ::
-          [{module, {:ok, Litmus.Survey.t()} | {:error, Litmus.Survey.module_error()}}]
+          [
+            {module,
+             {:ok, Litmus.Engine.Answer.t()} | {:error, Litmus.Engine.Answer.module_error()}}
+          ]
   def survey!(project, modules, opts) do
     opts = Settings.engine_options([sources: project.sources] ++ opts)
     note = "Analysing #{CLI.count(length(modules), "module")}"
@@ -66,8 +71,8 @@ defmodule Litmus.CLI.Project do
     %{assume: assume} = Settings.load()
 
     {for(
-       {module, {:ok, survey}} <- answers,
-       each <- Profile.all(module, survey, assume),
+       {module, {:ok, answer}} <- answers,
+       each <- Profile.all(module, answer, assume),
        do: each
      ),
      for({module, {:error, why}} <- answers, do: {module, AnalysisError.describe(module, why)})}

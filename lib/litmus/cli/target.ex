@@ -2,8 +2,10 @@ defmodule Litmus.CLI.Target do
   @moduledoc false
   # Reads what a user names on the command line: a path, a module, a function or an exception.
 
-  alias Litmus.{Check, Compiler, Options, Profile, Results}
+  alias Litmus.Check
+  alias Litmus.Base.{Compiler, Options}
   alias Litmus.CLI.Project
+  alias Litmus.Query.{Profile, Results}
 
   @typedoc "A function with the arity `nil` stands for all of that name."
   @type t :: {:files, [module]} | {:module, module} | {:function, module, atom, arity | nil}

@@ -3,8 +3,8 @@ defmodule Litmus.Exceptions.Graph do
   # Spreads summaries over a call graph that the user made. The engine closes over numbers, so
   # this numbers the functions and the effects, and reads the answer back.
 
-  alias Litmus.{Engine, Results, Stdlib}
-  alias Litmus.Exceptions.Info
+  alias Litmus.{Engine, Stdlib}
+  alias Litmus.Query.{Info, Results}
 
   @spec propagate(%{mfa => [mfa]}, Litmus.results()) :: Litmus.results()
   def propagate(graph, initial) do

@@ -2,8 +2,9 @@ defmodule Litmus.Exceptions.Quoted do
   @moduledoc false
   # Summarises quoted code that comes with no environment.
 
-  alias Litmus.{Compiler, Exceptions, Snippet}
-  alias Litmus.Exceptions.Info
+  alias Litmus.Exceptions
+  alias Litmus.Base.Compiler
+  alias Litmus.Query.{Info, Snippet}
 
   @not_variables [:_, :__MODULE__, :__ENV__, :__DIR__, :__CALLER__, :__STACKTRACE__]
 

@@ -10,8 +10,7 @@ defmodule Litmus.Settings.Reader do
   # The file is parsed and never run. It is read in the middle of compiles, it must mean the same
   # in every environment, and the syntax tree gives each complaint a line.
 
-  alias Litmus.{Bound, Compiler, Options, TextFile}
-  alias Litmus.Finding.Catalogue
+  alias Litmus.Base.{Bound, Catalogue, Compiler, Options, TextFile}
   alias Litmus.Wording.Source
 
   @typedoc "`subject` is the function or module as written, and `value` what `Litmus.Settings` holds."

@@ -44,7 +44,7 @@ defmodule Litmus.Sources.Search do
   def without_nested(form, _parent), do: form
 
   defp parse(text, file) do
-    Litmus.Compiler.quietly(fn ->
+    Litmus.Base.Compiler.quietly(fn ->
       Code.string_to_quoted(
         text,
         [file: file, warnings: false] ++ Code.get_compiler_option(:parser_options)

@@ -4,7 +4,7 @@ defmodule Litmus.Sources.StandIn do
   # module is never touched, and the stand-in's `@after_compile` hooks do not run: they would
   # register it, as ExUnit does with a case.
 
-  alias Litmus.Compiler
+  alias Litmus.Base.Compiler
   alias Litmus.Sources.Search
 
   @doc "The debug info of what the site defines, as if it had been compiled as `module`."

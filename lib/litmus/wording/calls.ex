@@ -3,11 +3,11 @@ defmodule Litmus.Wording.Calls do
   # Names a call as its author wrote it. The compiler turns `Map.fetch!/2` into `:maps.get/2`,
   # and that is what the engine sees.
 
-  alias Litmus.{Rewrites, Survey}
-  alias Litmus.Wording.Source
+  alias Litmus.Engine.Answer
+  alias Litmus.Wording.{Rewrites, Source}
 
   @doc "`erlang_calls` are known to be written as Erlang calls, should there be no source file."
-  @spec as_written(mfa, Survey.step(), [{module, atom}]) :: mfa
+  @spec as_written(mfa, Answer.step(), [{module, atom}]) :: mfa
   def as_written({module, name, _arity} = compiled, step, erlang_calls) do
     with {:ok, candidates} <- Map.fetch(Rewrites.all(), compiled),
          false <- Path.extname(step.file) in [".erl", ".hrl", ".xrl", ".yrl"] do

@@ -2,13 +2,13 @@ defmodule Litmus.Wording.Effects do
   @moduledoc false
   # Words effects, and the paths that cause them.
 
-  alias Litmus.Survey
+  alias Litmus.Engine.Answer
   alias Litmus.Wording.Steps
 
   @paths_shown 5
 
   @doc "What can happen, to follow \"can\": `raise KeyError or throw`."
-  @spec verbs([Survey.effect()]) :: String.t()
+  @spec verbs([Answer.effect()]) :: String.t()
   def verbs(effects) do
     effects
     |> sort()
@@ -24,7 +24,7 @@ defmodule Litmus.Wording.Effects do
   A paragraph for each path. Every effect gets its shortest one, and further call sites follow
   while there are few.
   """
-  @spec paths([Survey.cause()], [{module, atom}]) :: [String.t()]
+  @spec paths([Answer.cause()], [{module, atom}]) :: [String.t()]
   def paths(causes, erlang_calls \\ []) do
     causes = Enum.sort_by(causes, &{length(&1.path), hd(&1.path).line, &1})
     shortest = causes |> Enum.uniq_by(&words(&1.effect)) |> Enum.map(& &1.path) |> Enum.uniq()

@@ -2,9 +2,8 @@ defmodule Litmus.Wording.Fix do
   @moduledoc false
   # The advice that ends a finding, and the exact text that makes it pass.
 
-  alias Litmus.{AnalysisError, Bound, Finding}
-  alias Litmus.Pure.Block
-  alias Litmus.Wording.Calls
+  alias Litmus.Base.{Block, Bound, Finding}
+  alias Litmus.Wording.{AnalysisError, Calls}
 
   @type t :: {advice :: String.t(), code :: String.t() | nil}
 

@@ -2,7 +2,7 @@ defmodule Litmus.Wording.Lints do
   @moduledoc false
   # The headlines and fixes of the findings that only `mix litmus.check` gives.
 
-  alias Litmus.Finding
+  alias Litmus.Base.Finding
   alias Litmus.Wording.{Calls, Effects, Fix}
 
   @spec rules() :: [Finding.Catalogue.rule()]
@@ -34,7 +34,9 @@ defmodule Litmus.Wording.Lints do
     do: "#{name(finding)} has `@raises :any`, but all of its failures are known"
 
   def headline(%{rule: :wide_raises, details: details} = finding) do
-    effects = for member <- details.bound -- details.needed, do: Litmus.Profile.effect(member)
+    effects =
+      for member <- details.bound -- details.needed, do: Litmus.Query.Profile.effect(member)
+
     "#{name(finding)} cannot #{Effects.verbs(effects)}, which its @raises declares"
   end
 

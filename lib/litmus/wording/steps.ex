@@ -2,19 +2,19 @@ defmodule Litmus.Wording.Steps do
   @moduledoc false
   # Words the steps of a path.
 
-  alias Litmus.{AnalysisError, Survey}
-  alias Litmus.Wording.{Calls, Source}
+  alias Litmus.Engine.Answer
+  alias Litmus.Wording.{AnalysisError, Calls, Source}
 
   @patterns_shown 4
 
   @doc "A line such as `lib/a.ex:3: A.load/1 calls Map.fetch!/2`."
-  @spec format(Survey.step(), [{module, atom}]) :: String.t()
+  @spec format(Answer.step(), [{module, atom}]) :: String.t()
   def format(step, erlang_calls \\ []),
     do:
       "#{Source.location(step.file, step.line)}: #{actor(step.in)} #{action(step, erlang_calls)}"
 
   @doc "What happens in the step, such as `calls Map.fetch!/2`."
-  @spec action(Survey.step(), [{module, atom}]) :: String.t()
+  @spec action(Answer.step(), [{module, atom}]) :: String.t()
   def action(step, erlang_calls \\ [])
 
   def action(%{action: {:call, callee}} = step, erlang_calls),
@@ -27,7 +27,7 @@ defmodule Litmus.Wording.Steps do
 
   def action(%{action: action}, _erlang_calls), do: describe(action)
 
-  defp actor({Litmus.Snippet, _name, _arity}), do: "the block"
+  defp actor({Litmus.Query.Snippet, _name, _arity}), do: "the block"
   defp actor({module, name, arity}), do: Exception.format_mfa(module, name, arity)
 
   defp describe(:call_fun), do: "calls a fun"

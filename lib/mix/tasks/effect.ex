@@ -35,7 +35,9 @@ defmodule Mix.Tasks.Effect do
 
   use Mix.Task
 
-  alias Litmus.{CLI, JSON, Report}
+  alias Litmus.CLI
+  alias Litmus.Base.JSON
+  alias Litmus.Reports.Report
 
   @switches [defects: :boolean, private: :boolean]
 

@@ -30,8 +30,10 @@ defmodule Mix.Tasks.Litmus.Check do
 
   use Mix.Task
 
-  alias Litmus.{CLI, Gate, Lints}
-  alias Litmus.Finding.Catalogue
+  alias Litmus.CLI
+  alias Litmus.Base.Catalogue
+  alias Litmus.Check.Lints
+  alias Litmus.Reports.Gate
 
   @impl true
   @spec run([String.t()]) :: :ok

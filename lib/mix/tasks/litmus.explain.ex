@@ -12,7 +12,8 @@ defmodule Mix.Tasks.Litmus.Explain do
   use Mix.Task
 
   alias Litmus.CLI
-  alias Litmus.Finding.{Catalogue, Manual}
+  alias Litmus.Base.Catalogue
+  alias Litmus.Wording.Manual
 
   @impl true
   @spec run([String.t()]) :: :ok

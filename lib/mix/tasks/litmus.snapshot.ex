@@ -22,8 +22,10 @@ defmodule Mix.Tasks.Litmus.Snapshot do
 
   use Mix.Task
 
-  alias Litmus.{CLI, Report, Snapshot, TextFile}
-  alias Litmus.Snapshot.Format
+  alias Litmus.CLI
+  alias Litmus.Base.TextFile
+  alias Litmus.Reports.{Report, Snapshot}
+  alias Litmus.Reports.Snapshot.Format
 
   @impl true
   @spec run([String.t()]) :: :ok

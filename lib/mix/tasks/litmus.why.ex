@@ -19,7 +19,8 @@ defmodule Mix.Tasks.Litmus.Why do
 
   use Mix.Task
 
-  alias Litmus.{CLI, Report, Why}
+  alias Litmus.CLI
+  alias Litmus.Reports.{Report, Why}
   alias Litmus.Wording.Calls
 
   @usage "expected a function and an exception, as in `mix litmus.why Shop.total/1 KeyError`."

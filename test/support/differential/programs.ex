@@ -5,8 +5,8 @@ defmodule Litmus.Differential.Programs do
 
   import Litmus.Differential.Terms, only: [pick: 1, one_in?: 1, several: 2]
 
-  alias Litmus.Differential.{Grammar, Sandbox}
   alias Litmus.Engine
+  alias Litmus.Differential.{Grammar, Sandbox}
   alias Litmus.Test.Beam
 
   @type report :: %{

@@ -1,0 +1,96 @@
+defmodule Litmus.Check.Lints do
+  @moduledoc false
+  # The findings about a module that break no promise.
+
+  alias Litmus.Base.{Bound, Catalogue, Finding}
+  alias Litmus.Engine.Answer
+  alias Litmus.Query.Profile
+  alias Litmus.Wording.Source
+
+  @doc "The rules that are matters of style, and so are off until asked for."
+  @spec on_request() :: [Catalogue.rule()]
+  def on_request, do: [:missing_bang, :wide_raises]
+
+  @doc "The answer needs `lints: true`, and `paths: true` if any rule is `enabled`."
+  @spec findings(module, Answer.t(), [Catalogue.rule()]) :: [Finding.t()]
+  def findings(module, answer, enabled) do
+    place = &%{module: module, function: {&1.name, &1.arity}, file: answer.file, line: &1.line}
+
+    found =
+      for function <- answer.functions, lint <- function.lints, do: lint(lint, place.(function))
+
+    requested =
+      for rule <- enabled,
+          [function | _fewer_arguments] = arities <- definitions(answer),
+          finding <- requested(rule, arities, answer, place.(function)),
+          do: finding
+
+    found ++ requested
+  end
+
+  defp lint({:dead_handler, line, kind, raw}, place),
+    do: Finding.new(:dead_handler, at(place, line), %{kind: kind, raw: raw})
+
+  defp lint({:missing_variants, line, construct, source, missing}, place) do
+    details = %{construct: construct, source: source, missing: missing}
+    Finding.new(:missing_variants, at(place, line), details)
+  end
+
+  defp lint({:unreachable_catch_all, line}, place),
+    do: Finding.new(:unreachable_catch_all, at(place, line), %{})
+
+  defp at(place, 0), do: place
+  defp at(place, line), do: %{place | line: line}
+
+  # Default arguments make several functions of one definition, which gets one finding.
+  defp definitions(answer) do
+    for {_definition, arities} <- Enum.group_by(answer.functions, &{&1.name, &1.line}),
+        [written | _others] = arities = Enum.sort_by(arities, & &1.arity, :desc),
+        not written.generated,
+        do: arities
+  end
+
+  defp requested(:missing_bang, [function | _others], answer, place) do
+    [profile] = Profile.all(place.module, %{answer | functions: [function]}, [])
+    causes = for %{effect: {:error, _exception}} = cause <- profile.causes, do: cause
+
+    if causes != [] and could_take_bang?(profile, answer),
+      do: [Finding.new(:missing_bang, place, %{}, causes)],
+      else: []
+  end
+
+  defp requested(:wide_raises, arities, answer, %{function: key} = place) do
+    causes = arities |> Enum.flat_map(& &1.causes) |> Enum.reject(&own_word?(&1, place))
+    needed = Bound.widen([], Enum.map(causes, & &1.effect))
+    errors = Bound.widen([], for(%{effect: e} <- causes, not match?({:defect, _}, e), do: e))
+
+    for {:raises, ^key, bound} <- answer.contracts,
+        needed != :any and not Enum.any?(causes, &opaque?/1),
+        least = if(bound == :any, do: errors, else: Enum.filter(bound, &(&1 in needed))),
+        least != bound do
+      line = Source.find_line(answer.file, place.line, -1, "@raises")
+      Finding.new(:wide_raises, at(place, line), %{bound: bound, needed: least})
+    end
+  end
+
+  # The name of a callback is its behaviour's choice, and Erlang has no such convention.
+  defp could_take_bang?(%{mfa: {_module, name, arity}} = profile, answer) do
+    Path.extname(answer.file) in [".ex", ".exs"] and Profile.public?(profile) and
+      not Macro.operator?(name, arity) and not String.ends_with?(Atom.to_string(name), "!") and
+      not Enum.any?(answer.behaviours, &({name, arity} in callbacks(&1)))
+  end
+
+  defp callbacks(behaviour) do
+    if Code.ensure_loaded?(behaviour) and function_exported?(behaviour, :behaviour_info, 1),
+      do: behaviour.behaviour_info(:callbacks),
+      else: []
+  end
+
+  # A function that calls itself sees its own `@raises`, which proves nothing.
+  defp own_word?(cause, %{module: module, function: {name, _arity}}),
+    do: match?(%{action: :declared, in: {^module, ^name, _arity}}, List.last(cause.path))
+
+  # The declaration may be there for a NIF's code, or for a fun that callers pass.
+  defp opaque?(%{effect: {:tag, :nif, _level}, path: [_stub]}), do: true
+  defp opaque?(%{effect: effect}), do: match?({:callback, _position, :call}, effect)
+end

@@ -1,0 +1,143 @@
+defmodule Litmus.Engine.Answer do
+  @moduledoc false
+  # The data that the engine answers with. Rust builds these terms in
+  # `native/litmus_core/src/report/`; every list in them is sorted.
+
+  @type level :: :pure | :exceptions | :dependent | :nif | :side_effects | :unknown
+  @type bound :: [module | :throw | :exit] | :any
+
+  @typedoc "Why a module's code cannot be had. `:unavailable` carries the locator's own word."
+  @type module_error ::
+          :not_found
+          | :no_debug_info
+          | {:unreadable, String.t()}
+          | {:malformed, String.t()}
+          | {:too_large, String.t()}
+          | {:unavailable, atom}
+
+  @typedoc "What callers see of a function: its body and what it declares. Macros are left out."
+  @type summary :: {name :: atom, arity, level, Litmus.Exceptions.info() | :unknown}
+
+  @typedoc """
+  One module in detail. `contracts` is its persisted `:litmus_contracts` attribute, flattened.
+  """
+  @type t :: %{
+          file: String.t(),
+          behaviours: [module],
+          contracts: [contract],
+          functions: [function_answer]
+        }
+
+  @typedoc """
+  The engine acts on these four, each given once for every arity that it covers. Terms of any
+  other form are handed back untouched.
+  """
+  @type contract ::
+          {:raises, {atom, arity}, bound}
+          | {:performs, {atom, arity}, [atom]}
+          | {:param_raises, {atom, arity}, position :: pos_integer, bound}
+          | {:callback_raises, {atom, arity}, bound}
+          | term
+
+  @typedoc """
+  `level`, `info` and `tags` are what callers see. `causes` is what the body itself does, one
+  cause for each effect and call site, without the function's own `@raises` and `@performs`; a
+  NIF stub with `@raises` has only its `:nif` tag there. `generated` is true when a macro wrote
+  the definition.
+
+  Any node of the expanded AST whose metadata has `litmus: {:pure, id}` is listed in `blocks`,
+  and one with `litmus: {:show, id}` in `shown`; `id` is an integer. `passed` has each call that
+  hands a value to a parameter bounded by `:param_raises`, with what running that value does.
+  """
+  @type function_answer :: %{
+          name: atom,
+          arity: arity,
+          kind: :def | :defp | :defmacro | :defmacrop,
+          line: non_neg_integer,
+          generated: boolean,
+          level: level,
+          info: Litmus.Exceptions.info() | :unknown,
+          tags: [atom],
+          causes: [cause],
+          blocks: [%{id: integer, causes: [cause]}],
+          shown: [%{id: integer, causes: [cause]}],
+          passed: [passed],
+          lints: [lint]
+        }
+
+  @type passed :: %{
+          callee: mfa,
+          position: pos_integer,
+          line: non_neg_integer,
+          bound: bound,
+          causes: [cause]
+        }
+
+  @typedoc """
+  `path` is the shortest way to the effect, and its last step is the origin. Without
+  `paths: true` it stops after the steps that lie in the surveyed function.
+  """
+  @type cause :: %{effect: effect, path: [step, ...]}
+
+  @typedoc """
+  An unknown call has the effects `{:error, :dynamic}`, `:throw`, `:exit`, `:unknown` and
+  `:diverges`; handlers can remove the first three. A callback names an argument's position, or
+  inside a `pure` block the variable from outside, and how its code is run.
+  """
+  @type effect ::
+          {:error | :defect, module | :dynamic}
+          | :throw
+          | :exit
+          | {:tag, atom, :dependent | :nif | :side_effects}
+          | :unknown
+          | :diverges
+          | {:callback, pos_integer | atom, :call | (protocol :: module)}
+
+  @typedoc "Something that happens on a line of the function `in`, or of a closure written there."
+  @type step :: %{in: mfa, file: String.t(), line: non_neg_integer, action: action}
+
+  @typedoc """
+  Calls are named as compiled: `:erlang.binary_to_integer/1` for `String.to_integer/1`. A path
+  that ends in a call ends at a built-in, a whitelist entry or an assumption. `missing` holds
+  quoted patterns, and is empty when the values left over have no useful name.
+  """
+  @type action ::
+          {:call, mfa}
+          | :call_fun
+          | {:dispatch, protocol :: module}
+          | :raise
+          | :throw
+          | :exit
+          | :receive
+          | {:no_match, construct, missing :: [Macro.t()]}
+          | {:field, atom}
+          | :map_update
+          | :build_binary
+          | :boolean
+          | :comprehension
+          | {:undefined, mfa}
+          | :declared
+          | {:cycle, [mfa]}
+          | {:unknown, unknown_reason}
+
+  @type construct :: :match | :case | :cond | :with | :try | :function | :if | :maybe
+
+  @type unknown_reason ::
+          {:module, mfa, module_error}
+          | {:dynamic_call, name :: atom | nil, arity | nil}
+          | :lost_fun
+          | {:lost_value, protocol :: module}
+          | :nif
+          | {:form, String.t()}
+          | {:limit, String.t()}
+
+  @typedoc """
+  Given with `lints: true`, and only for code that no macro generated. A dead handler's
+  `raw` lists the exceptions that its struct pattern names and that reach it only as raw reasons.
+  """
+  @type lint ::
+          {:dead_handler, line :: non_neg_integer, :rescue | :catch, raw :: [module]}
+          | {:missing_variants, line :: non_neg_integer, :case | :with | :function,
+             :inferred | :spec, missing :: [Macro.t()]}
+          | {:unreachable_catch_all, line :: non_neg_integer}
+end

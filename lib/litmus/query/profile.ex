@@ -1,0 +1,128 @@
+defmodule Litmus.Query.Profile do
+  @moduledoc false
+  # Everything that one function can do, each effect with a path. The reports, the snapshot and
+  # the assertions all read this, so they agree.
+  #
+  # It joins what the body does with what callers are told, so a broken `@raises` hides nothing.
+
+  alias Litmus.{Engine, Settings}
+  alias Litmus.Engine.Answer
+  alias Litmus.Query.{Info, Results}
+  alias Litmus.Wording.Calls
+
+  @enforce_keys [:mfa, :kind, :file, :line, :level, :causes]
+  defstruct @enforce_keys
+
+  @type t :: %__MODULE__{
+          mfa: mfa,
+          kind: :def | :defp | :defmacro | :defmacrop,
+          file: String.t(),
+          line: non_neg_integer,
+          level: Answer.level(),
+          causes: [Answer.cause()]
+        }
+
+  @doc "The profiles of a module's functions and macros. The answer needs `paths: true`."
+  @spec all(module, Answer.t(), [Engine.assumption()]) :: [t]
+  def all(module, answer, assume) do
+    for function <- Enum.sort_by(answer.functions, &{&1.name, &1.arity}) do
+      mfa = {module, function.name, function.arity}
+      assumption = List.keyfind(assume, mfa, 0) || List.keyfind(assume, module, 0)
+      function = if assumption, do: assumed(function, elem(assumption, 1)), else: function
+      own = function.causes
+      path = [%{in: mfa, file: answer.file, line: function.line, action: :declared}]
+      known = MapSet.new(own, &label(&1.effect))
+
+      declared =
+        for effect <- seen(function),
+            label(effect) not in known,
+            do: %{effect: effect, path: path}
+
+      %__MODULE__{
+        mfa: mfa,
+        kind: function.kind,
+        file: answer.file,
+        line: function.line,
+        level: function.level,
+        causes: Enum.sort_by(own ++ declared, &{length(&1.path), hd(&1.path).line, &1})
+      }
+    end
+  end
+
+  @spec fetch(mfa) :: {:ok, t} | {:error, String.t()}
+  def fetch({module, _name, _arity} = mfa) do
+    opts = Settings.engine_options(paths: true)
+
+    with {:ok, %{^module => answer}} <- [module] |> Engine.survey(opts) |> Results.all() do
+      profiles = all(module, answer, opts[:assume])
+
+      case Enum.find(profiles, &(&1.mfa == mfa)) do
+        nil ->
+          hint = Results.suggest(mfa, Enum.map(profiles, & &1.mfa))
+          {:error, "there is no function #{Calls.format(mfa)}.#{hint}"}
+
+        profile ->
+          {:ok, profile}
+      end
+    end
+  end
+
+  @doc "The causes of one failure: errors, then defects, then the unknown, each shortest first."
+  @spec causes(t, module | :throw | :exit) :: [Answer.cause()]
+  def causes(profile, failure) do
+    effects =
+      if failure in [:throw, :exit],
+        do: [failure],
+        else: [error: failure, defect: failure, error: :dynamic, defect: :dynamic]
+
+    for effect <- effects, %{effect: ^effect} = cause <- profile.causes, do: cause
+  end
+
+  @doc "Whether it is a public function, other than plumbing such as `__struct__/1`."
+  @spec public?(t) :: boolean
+  def public?(%{kind: kind, mfa: {_module, name, _arity}}) do
+    kind == :def and name not in [:impl_for, :impl_for!] and
+      not String.starts_with?(Atom.to_string(name), "__")
+  end
+
+  @doc "The effect that a member of a bound stands for."
+  @spec effect(module | :throw | :exit) :: Answer.effect()
+  def effect(class) when class in [:throw, :exit], do: class
+  def effect(exception), do: {:error, exception}
+
+  @doc "An effect as a row shows it."
+  @spec label(Answer.effect()) :: String.t()
+  def label({:error, exception}), do: "exn:" <> exception_name(exception)
+  def label({:defect, exception}), do: "defect:" <> exception_name(exception)
+  def label({:tag, tag, _level}), do: Atom.to_string(tag)
+  def label({:callback, position, _how}), do: "argument #{position}"
+  def label(effect) when effect in [:throw, :exit, :unknown, :diverges], do: "#{effect}"
+
+  @spec exception_name(module | :dynamic) :: String.t()
+  def exception_name(:dynamic), do: "dynamic"
+  def exception_name(exception), do: inspect(exception)
+
+  # The engine applies an assumption to calls, and still answers the body behind it.
+  defp assumed(function, %{raises: bound, tags: tags}) do
+    effects = if bound == :any, do: Info.anything(), else: Enum.map(bound, &effect/1)
+
+    level =
+      cond do
+        tags -- [:nif] != [] -> :side_effects
+        tags != [] -> :nif
+        effects != [] -> :exceptions
+        true -> :pure
+      end
+
+    %{function | causes: [], info: Info.from_effects(effects, []), tags: tags, level: level}
+  end
+
+  defp seen(function) do
+    unknown = if function.level == :unknown or function.info == :unknown, do: [:unknown], else: []
+
+    tags =
+      for tag <- function.tags, do: {:tag, tag, if(tag == :nif, do: :nif, else: :side_effects)}
+
+    Info.to_effects(function.info) ++ tags ++ unknown
+  end
+end

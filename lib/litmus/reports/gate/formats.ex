@@ -1,0 +1,72 @@
+defmodule Litmus.Reports.Gate.Formats do
+  @moduledoc false
+  # Findings for a terminal, for a program, and for GitHub Actions.
+
+  alias Litmus.{CLI, Wording}
+  alias Litmus.Base.{Finding, JSON}
+  alias Litmus.Reports.CallPath
+  alias Litmus.Reports.Gate.Sarif
+  alias Litmus.Wording.{Calls, Source}
+
+  @spec render(:text | :json | :sarif | :github, [Finding.t()]) :: IO.ANSI.ansidata()
+  def render(:text, []), do: [:green, "No findings.", :reset, "\n"]
+
+  def render(:text, findings) do
+    codes = findings |> Enum.map(&Finding.code/1) |> Enum.frequencies() |> Enum.sort()
+    tally = Enum.map_join(codes, ", ", fn {code, count} -> "#{count} #{code}" end)
+
+    [
+      Enum.map(findings, &text/1),
+      "#{CLI.count(length(findings), "finding")}: #{tally}. ",
+      "`mix litmus.explain #{elem(hd(codes), 0)}` explains a code.\n"
+    ]
+  end
+
+  def render(:json, findings) do
+    index = CallPath.index(Enum.flat_map(findings, & &1.causes))
+    JSON.document(%{version: 1, findings: Enum.map(findings, &data(&1, index))})
+  end
+
+  def render(:sarif, findings), do: JSON.document(Sarif.log(findings, &repository_path/1))
+  def render(:github, findings), do: Enum.map(findings, &annotation/1)
+
+  defp text(finding) do
+    [headline | rest] = finding |> Wording.format() |> String.split("\n", parts: 2)
+    colour = if Finding.severity(finding) == :error, do: :red, else: :yellow
+    [colour, headline, :reset, "\n", Enum.map(rest, &[&1, "\n"]), "\n"]
+  end
+
+  defp data(finding, index) do
+    %{
+      code: Finding.code(finding),
+      severity: Finding.severity(finding),
+      module: finding.module && inspect(finding.module),
+      function: finding.function && Calls.format(Finding.subject(finding)),
+      file: Source.path(finding.file),
+      line: finding.line,
+      headline: Wording.headline(finding),
+      message: Wording.message(finding),
+      causes: CallPath.data(finding.causes, index)
+    }
+  end
+
+  defp annotation(finding) do
+    line = if finding.line > 0, do: ",line=#{finding.line}"
+    file = escape(repository_path(finding.file), ~c"%\r\n:,")
+
+    "::#{Finding.severity(finding)} file=#{file}#{line},title=#{Finding.code(finding)}::" <>
+      escape(Wording.message(finding), ~c"%\r\n") <> "\n"
+  end
+
+  defp escape(text, special), do: URI.encode(text, &(&1 not in special))
+
+  # GitHub places a finding by its path in the repository, where the project may be a subfolder.
+  defp repository_path(file) do
+    root = System.get_env("GITHUB_WORKSPACE", File.cwd!())
+    relative = file |> Path.expand() |> Path.relative_to(root)
+
+    if Path.type(relative) == :absolute or not File.exists?(file),
+      do: Source.path(file),
+      else: relative
+  end
+end
