@@ -7,7 +7,7 @@ defmodule Litmus.Check do
 
   alias Litmus.{Engine, Settings, Sources}
   alias Litmus.Base.Finding
-  alias Litmus.Check.{Blocks, Contracts, Declarations, Filter}
+  alias Litmus.Check.{Blocks, Contracts, Declarations, Filter, Spelling}
   alias Litmus.Compile.Records
   alias Litmus.Engine.Answer
   alias Litmus.Wording.AnalysisError
@@ -33,7 +33,8 @@ defmodule Litmus.Check do
     case Engine.contracts(Enum.uniq(Map.keys(sources) ++ Sources.behaviours()), opts) do
       {:ok, answers} ->
         {whole, promised} = subjects(answers, sources)
-        check(whole, opts) ++ check(promised, [promised: true] ++ opts)
+        found = check(whole, opts) ++ check(promised, [promised: true] ++ opts)
+        found ++ Spelling.of_tags(fn -> contracts(answers) end) ++ Spelling.behind(found)
 
       {:error, reason} ->
         [unchecked(nil, reason, sources)]
@@ -62,33 +63,62 @@ defmodule Litmus.Check do
 
   @doc "The findings of the given modules, sorted. `sources` overrides `Litmus.Sources`."
   @spec modules([module], sources) :: [Finding.t()]
-  def modules(modules, sources),
-    do: modules |> check(Settings.engine_options(sources: sources)) |> Filter.apply()
+  def modules(modules, sources) do
+    opts = Settings.engine_options(sources: sources)
+    found = check(modules, opts)
+
+    tags =
+      Spelling.of_tags(fn ->
+        case Engine.contracts(Enum.uniq(modules ++ Sources.behaviours()), opts) do
+          {:ok, answers} -> contracts(answers)
+          {:error, _reported_above} -> []
+        end
+      end)
+
+    Filter.apply(found ++ tags ++ Spelling.behind(found))
+  end
 
   # The modules in which any function may break a promise, and those in which only the functions
   # with a promise of their own can. A function with none may still implement a bounded callback
   # or pass a fun to a bounded parameter.
   defp subjects(answers, sources) do
-    records = records(answers)
-    any_caller? = Enum.any?(Map.values(records), &List.keymember?(&1, :param_raises, 0))
-    bounded? = &List.keymember?(Map.get(records, &1, []), :callback_raises, 0)
+    binding =
+      Map.new(records(answers), fn {module, all} ->
+        {module, Enum.filter(all, &binding?(&1, all))}
+      end)
 
-    extent = fn
-      {:ok, own}, _source ->
-        cond do
-          any_caller? or Enum.any?(own.behaviours, bounded?) -> :whole
-          List.keymember?(own.contracts, :require_raises, 0) -> :whole
-          own.contracts != [] -> :promised
-          true -> nil
-        end
+    has? = &List.keymember?(Map.get(binding, &1, []), &2, 0)
+    any_caller? = Enum.any?(Map.keys(binding), &has?.(&1, :param_raises))
 
-      {:error, _reason}, source ->
-        if Keyword.has_key?(chunk(source, :attributes), :litmus_contracts), do: :whole
+    extent = fn module ->
+      case answers[module] do
+        {:ok, own} ->
+          cond do
+            any_caller? or Enum.any?(own.behaviours, &has?.(&1, :callback_raises)) -> :whole
+            has?.(module, :require_raises) -> :whole
+            binding[module] != [] -> :promised
+            true -> nil
+          end
+
+        {:error, _reason} ->
+          if Keyword.has_key?(chunk(sources[module], :attributes), :litmus_contracts), do: :whole
+      end
     end
 
-    groups = Enum.group_by(Map.keys(sources), &extent.(answers[&1], sources[&1]))
+    groups = Enum.group_by(Map.keys(sources), extent)
     {Map.get(groups, :whole, []), Map.get(groups, :promised, [])}
   end
+
+  # Whether a record can lead to a finding. One that cannot is worth no analysis.
+  defp binding?({kind, _function, :any}, _all) when kind in [:raises, :callback_raises], do: false
+  defp binding?({:param_raises, _function, _position, :any}, _all), do: false
+  defp binding?({:param_name, _function, _position, _name}, _all), do: false
+  defp binding?({:performs, _function, _tags}, _all), do: false
+
+  defp binding?({:require_raises, functions}, all),
+    do: functions -- for({:raises, function, _bound} <- all, do: function) != []
+
+  defp binding?(_record, _all), do: true
 
   defp check(modules, opts) do
     with {:ok, without_paths} <- findings(modules, opts),
@@ -109,16 +139,17 @@ defmodule Litmus.Check do
 
       {:ok,
        Enum.flat_map(answers, fn
-         {module, {:ok, answer}} -> of_module(module, answer, records, opts[:sources])
+         {module, {:ok, answer}} -> of_module(module, answer, records, opts)
          {module, {:error, reason}} -> [unchecked(module, reason, opts[:sources])]
        end)}
     end
   end
 
-  @spec of_module(module, Answer.t(), records, sources) :: [Finding.t()]
-  defp of_module(module, answer, records, sources) do
+  @spec of_module(module, Answer.t(), records, keyword) :: [Finding.t()]
+  defp of_module(module, answer, records, opts) do
     Declarations.findings(module, answer) ++
-      Contracts.findings(module, answer, records) ++ Blocks.findings(module, answer, sources)
+      Contracts.findings(module, answer, records, opts[:unchecked]) ++
+      Blocks.findings(module, answer, opts[:sources])
   end
 
   defp referenced(answers, opts) do
@@ -135,6 +166,8 @@ defmodule Litmus.Check do
       modules -> Engine.contracts(modules, opts)
     end
   end
+
+  defp contracts(answers), do: answers |> records() |> Map.values() |> Enum.concat()
 
   defp records(answers),
     do: for({module, {:ok, answer}} <- answers, into: %{}, do: {module, answer.contracts})

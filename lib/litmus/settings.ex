@@ -6,18 +6,28 @@ defmodule Litmus.Settings do
   alias Litmus.Engine
   alias Litmus.Settings.{Locations, Reader}
 
-  @type t :: %{assume: [Engine.assumption()], ignore: [{code :: String.t(), mfa | module}]}
+  @typedoc "An ignored code with the subject `nil` is ignored everywhere. Paths are absolute."
+  @type t :: %{
+          assume: [Engine.assumption()],
+          ignore: [{code :: String.t(), mfa | module | nil}],
+          unchecked: [module | :throw | :exit],
+          models: [Path.t()],
+          closed_world: boolean
+        }
 
   @doc "Raises `Mix.Error` if a `.litmus.exs` is badly written."
   @spec load() :: t
   def load do
-    entries = if mix_project?(), do: entries(Locations.in_force()), else: []
+    given = Enum.group_by(in_force(), & &1.key, & &1.value)
 
-    %{
-      assume: for(%{key: :assume, value: value} <- entries, do: value),
-      ignore: for(%{key: :ignore, value: value} <- entries, do: value)
-    }
+    [:assume, :ignore, :unchecked, :models]
+    |> Map.new(&{&1, Enum.uniq(Map.get(given, &1, []))})
+    |> Map.put(:closed_world, false not in Map.get(given, :closed_world, []))
   end
+
+  @doc "The entries that apply to the current project."
+  @spec in_force() :: [Reader.entry()]
+  def in_force, do: if(mix_project?(), do: entries(Locations.in_force()), else: [])
 
   @doc "The entries of the files that exist, each with its place."
   @spec entries([Path.t()]) :: [Reader.entry()]
@@ -29,13 +39,16 @@ defmodule Litmus.Settings do
   end
 
   @doc "Adds the project's options to those of one question."
-  @spec engine_options([Engine.option()]) :: [Engine.option()]
+  @spec engine_options([Engine.option()]) :: keyword
   def engine_options(opts \\ []) do
     # The engine is waiting for this process, and would never get to its question.
     if Litmus.Sources.Replay.running?(),
       do: raise("a module's body uses Litmus while Litmus reads it")
 
-    Keyword.merge([cache_dir: cache_dir(), assume: load().assume], opts)
+    # The engine needs `unchecked:` too. Code behind a `@callback_raises` or a `@param_raises` may
+    # fail in those ways as well as in the declared ones.
+    project = load() |> Map.take([:assume, :unchecked, :models, :closed_world]) |> Enum.sort()
+    Keyword.merge([{:cache_dir, cache_dir()} | project], opts)
   end
 
   @doc "Whether Mix is running, with a project."

@@ -92,6 +92,34 @@ defmodule Litmus.StoredFilesTest do
       assert Reader.read([file("# Nothing yet.\n"), file("[]")]) == {:ok, []}
     end
 
+    test "takes captures, codes in any spelling, and paths from its own folder" do
+      path =
+        file("""
+        [
+          assume: [{&:codec.decode/1, raises: []}],
+          ignore: [{:LIT101, &Shop.total/1}, "LIT102", :lit103, LIT104, LIT105: Shop],
+          unchecked: [KeyError, :exit],
+          models: ["file"],
+          closed_world: false
+        ]
+        """)
+
+      assert {:ok, entries} = Reader.read([path])
+
+      assert Enum.map(entries, &{&1.key, &1.value}) == [
+               assume: {{:codec, :decode, 1}, %{raises: [], tags: []}},
+               ignore: {"LIT101", {Shop, :total, 1}},
+               ignore: {"LIT102", nil},
+               ignore: {"LIT103", nil},
+               ignore: {"LIT104", nil},
+               ignore: {"LIT105", Shop},
+               unchecked: KeyError,
+               unchecked: :exit,
+               models: path,
+               closed_world: false
+             ]
+    end
+
     test "each fault is named, with its line" do
       for {text, complaint} <- [
             {"[\nasume: []]", ":2: unknown key :asume. Did you mean :assume?"},
@@ -102,13 +130,23 @@ defmodule Litmus.StoredFilesTest do
             {"[assume: [{A, raises: [], tags: :io}]]", "tags: takes a list"},
             {"[assume: [{A, raises: []},\n{A, raises: []}]]", ":2: A is assumed twice"},
             {"[assume: A]", "assume: takes a list"},
-            {~S|[ignore: ["LIT101"]]|, ~S|an entry of ignore: looks like {"LIT101", {Shop|},
+            {~S|[ignore: [101]]|, ~S|an entry of ignore: looks like {"LIT101", &Shop|},
+            {"[ignore: [Shop]]", ~S|there is no code "Shop"|},
+            {"[ignore: [&Shop.total/1]]", "an entry of ignore: looks like"},
+            {"[ignore: [:LIT106]]", "LIT106 cannot be ignored"},
+            {"[unchecked: :any]", "unchecked: takes a list, such as [DBConnection"},
+            {"[unchecked: [:exit,\n:dynamic]]", ":2: unchecked: takes exception modules"},
+            {~S|[unchecked: ["KeyError"]]|, "Write KeyError in place of"},
+            {"[closed_world: :no]", "closed_world: is true or false, got: :no"},
+            {~S|[models: "a.json"]|, "models: takes a list"},
+            {"[models: [:ecto]]", ~S|an entry of models: looks like "models/|},
+            {~S|[models: ["a.json"]]|, ~S|cannot read the model "a.json": no such file|},
+            {~S|[models: ["."]]|, "is not a file"},
             {~S|[ignore: [{"LIT1", A}]]|, ~S|there is no code "LIT1"|},
             {~S|[ignore: [{"LIT106", A}]]|, "LIT106 cannot be ignored"},
-            {~S|[ignore: [{"LIT101", "lib/a.ex:3"}]]|,
-             "expected a module or {module, function, arity}"},
-            {~S|[ignore: [{"LIT101", &A.f/1}]]|, "is not run, got: &A.f/1"},
-            {"%{}", "expected a keyword list with assume: or ignore:"},
+            {~S|[ignore: [{"LIT101", "lib/a.ex:3"}]]|, "expected a module, &Shop.total/1 or"},
+            {~S|[ignore: [{"LIT101", &f/1}]]|, "is not run, got: &f/1"},
+            {"%{}", "expected a keyword list with assume:, ignore:, unchecked:"},
             {"[ignore: [", "missing terminator"},
             {"[]\n# caf\xE9", ":2: this line is not UTF-8"}
           ] do

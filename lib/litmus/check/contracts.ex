@@ -7,8 +7,9 @@ defmodule Litmus.Check.Contracts do
   alias Litmus.Engine.Answer
   alias Litmus.Query.Explanation
 
-  @spec findings(module, Answer.t(), Check.records()) :: [Finding.t()]
-  def findings(module, answer, records) do
+  @doc "No bound has to declare the failures in `unchecked`."
+  @spec findings(module, Answer.t(), Check.records(), [module | :throw | :exit]) :: [Finding.t()]
+  def findings(module, answer, records, unchecked) do
     own = for {kind, {_, _} = function, value} <- answer.contracts, do: {function, {kind, value}}
 
     inherited =
@@ -24,8 +25,8 @@ defmodule Litmus.Check.Contracts do
       promised = Map.get(promises, key, [])
       promised = promised ++ implicit(function, promised, answer.contracts)
 
-      Enum.flat_map(promised, &check(&1, function, answer, place)) ++
-        Enum.flat_map(function.passed, &check_argument(&1, records, place))
+      Enum.flat_map(promised, &check(&1, function, answer, place, unchecked)) ++
+        Enum.flat_map(function.passed, &check_argument(&1, records, place, unchecked))
     end)
   end
 
@@ -39,10 +40,18 @@ defmodule Litmus.Check.Contracts do
 
   defp implicit(_private_or_macro, _promised, _contracts), do: []
 
-  defp check({rule, bound}, function, _survey, place) when rule in [:raises, :require_raises],
-    do: Finding.caused(rule, outside(function.causes, bound), place, %{bound: bound})
+  defp check({rule, bound}, function, _answer, place, unchecked)
+       when rule in [:raises, :require_raises],
+       do:
+         Finding.caused(rule, outside(function.causes, bound, unchecked), place, %{bound: bound})
 
-  defp check({:callback_raises, {behaviour, bound}}, %{kind: :def} = function, answer, place) do
+  defp check(
+         {:callback_raises, {behaviour, bound}},
+         %{kind: :def} = function,
+         answer,
+         place,
+         unchecked
+       ) do
     # A NIF has no body to read, so its declaration stands for one.
     nif? = Enum.any?(function.causes, &match?(%{effect: {:tag, :nif, _}, path: [_stub]}, &1))
 
@@ -51,11 +60,12 @@ defmodule Litmus.Check.Contracts do
         do: Explanation.declared(answer, function, {place.module, function.name, function.arity}),
         else: []
 
-    causes = outside(function.causes ++ declared, bound)
+    causes = outside(function.causes ++ declared, bound, unchecked)
     Finding.caused(:callback_raises, causes, place, %{bound: bound, behaviour: behaviour})
   end
 
-  defp check({rule, tags}, function, _survey, place) when rule in [:effects, :forbids] do
+  defp check({rule, tags}, function, _answer, place, _unchecked)
+       when rule in [:effects, :forbids] do
     causes =
       Enum.filter(function.causes, fn
         %{effect: {:tag, tag, _level}} -> tag in tags == (rule == :forbids)
@@ -65,12 +75,13 @@ defmodule Litmus.Check.Contracts do
     Finding.caused(rule, causes, place, %{tags: tags})
   end
 
-  defp check(_no_promise, _function, _survey, _place), do: []
+  defp check(_no_promise, _function, _answer, _place, _unchecked), do: []
 
   defp check_argument(
          %{callee: {module, name, arity}, position: position} = passed,
          records,
-         place
+         place,
+         unchecked
        ) do
     names =
       for {:param_name, {^name, ^arity}, ^position, param} <- Map.get(records, module, []),
@@ -82,11 +93,16 @@ defmodule Litmus.Check.Contracts do
       parameter: List.first(names, :"argument #{position}")
     }
 
-    case outside(passed.causes, passed.bound) do
+    case outside(passed.causes, passed.bound, unchecked) do
       [] -> []
       causes -> [Finding.new(:param_raises, %{place | line: passed.line}, details, causes)]
     end
   end
 
-  defp outside(causes, bound), do: Enum.filter(causes, &Bound.broken_by?(bound, &1.effect))
+  defp outside(causes, bound, unchecked),
+    do:
+      Enum.filter(
+        causes,
+        &(Bound.broken_by?(bound, &1.effect) and Bound.broken_by?(unchecked, &1.effect))
+      )
 end

@@ -3,11 +3,9 @@ defmodule Litmus.Check.Declarations do
   # The findings about declarations themselves. Whether a name is an exception can be told only
   # once the other modules are compiled.
 
-  alias Litmus.Base.{Bound, Finding, Options}
+  alias Litmus.Base.{Bound, Finding, Options, Tags}
   alias Litmus.Engine.Answer
   alias Litmus.Wording.Source
-
-  @built_in_tags [:io, :file, :network, :process, :state, :time, :random, :system, :nif]
 
   @spec findings(module, Answer.t()) :: [Finding.t()]
   def findings(module, answer) do
@@ -31,7 +29,7 @@ defmodule Litmus.Check.Declarations do
       if Code.ensure_loaded?(module) do
         %{message: "#{owner} names #{inspect(module)}, which is not an exception", missing: []}
       else
-        hint = Options.did_you_mean(inspect(module), built_in_exceptions())
+        hint = Options.did_you_mean(inspect(module), likely_exceptions())
 
         %{
           message: "#{owner} names #{inspect(module)}, and there is no such module.#{hint}",
@@ -41,7 +39,7 @@ defmodule Litmus.Check.Declarations do
     end
   end
 
-  defp faults({:invalid, line, function, message}, _survey),
+  defp faults({:invalid, line, function, message}, _answer),
     do: [{line, function, %{message: message}}]
 
   defp faults({attribute, function, bound}, answer) when attribute in [:raises, :callback_raises],
@@ -50,8 +48,8 @@ defmodule Litmus.Check.Declarations do
   defp faults({:param_raises, function, _position, bound}, answer),
     do: above(of_bound(bound, "@param_raises"), :param_raises, function, answer)
 
-  defp faults({:pure, _id, block}, _survey), do: of_block(block)
-  defp faults({:body_block, block, _source}, _survey), do: of_block(block)
+  defp faults({:pure, _id, block}, _answer), do: of_block(block)
+  defp faults({:body_block, block, _source}, _answer), do: of_block(block)
 
   defp faults({:forbids, function, tags}, answer) do
     performed =
@@ -64,10 +62,9 @@ defmodule Litmus.Check.Declarations do
 
     # Any atom can be a tag, so a misspelt one would forbid nothing and say nothing.
     misspelt =
-      for tag <- tags -- @built_in_tags,
+      for tag <- tags,
           not List.keymember?(performed, tag, 1),
-          built_in <- @built_in_tags,
-          String.jaro_distance("#{tag}", "#{built_in}") > 0.92,
+          built_in = Tags.near_built_in(tag),
           do: %{
             message:
               "@forbids names #{inspect(tag)}, which is not a built-in tag. Did you mean #{inspect(built_in)}?"
@@ -76,7 +73,7 @@ defmodule Litmus.Check.Declarations do
     above(contradicted ++ misspelt, :forbids, function, answer)
   end
 
-  defp faults(_other, _survey), do: []
+  defp faults(_other, _answer), do: []
 
   defp of_block(block) do
     for details <-
@@ -99,10 +96,10 @@ defmodule Litmus.Check.Declarations do
   defp exception?(module),
     do: Code.ensure_loaded?(module) and function_exported?(module, :exception, 1)
 
-  defp built_in_exceptions do
-    for module <- Application.spec(:elixir, :modules),
-        name = inspect(module),
-        name =~ "Error",
+  defp likely_exceptions do
+    for {~c"Elixir." ++ name, _file, _loaded?} <- :code.all_available(),
+        name = List.to_string(name),
+        name =~ ~r/Error|Exception/,
         do: name
   end
 end

@@ -17,7 +17,7 @@ defmodule Litmus.Check.Filter do
 
   defp ignored?(finding, ignore) do
     code = Finding.code(finding)
-    {code, Finding.subject(finding)} in ignore or {code, finding.module} in ignore
+    Enum.any?([Finding.subject(finding), finding.module, nil], &({code, &1} in ignore))
   end
 
   defp without_echoes(findings) do

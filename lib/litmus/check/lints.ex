@@ -2,6 +2,7 @@ defmodule Litmus.Check.Lints do
   @moduledoc false
   # The findings about a module that break no promise.
 
+  alias Litmus.Settings
   alias Litmus.Base.{Bound, Catalogue, Finding}
   alias Litmus.Engine.Answer
   alias Litmus.Query.Profile
@@ -19,10 +20,12 @@ defmodule Litmus.Check.Lints do
     found =
       for function <- answer.functions, lint <- function.lints, do: lint(lint, place.(function))
 
+    unchecked = if enabled == [], do: [], else: Settings.load().unchecked
+
     requested =
       for rule <- enabled,
           [function | _fewer_arguments] = arities <- definitions(answer),
-          finding <- requested(rule, arities, answer, place.(function)),
+          finding <- requested(rule, arities, answer, place.(function), unchecked),
           do: finding
 
     found ++ requested
@@ -50,23 +53,28 @@ defmodule Litmus.Check.Lints do
         do: arities
   end
 
-  defp requested(:missing_bang, [function | _others], answer, place) do
+  defp requested(:missing_bang, [function | _others], answer, place, unchecked) do
     [profile] = Profile.all(place.module, %{answer | functions: [function]}, [])
-    causes = for %{effect: {:error, _exception}} = cause <- profile.causes, do: cause
+
+    causes =
+      for %{effect: {:error, exception}} = cause <- profile.causes,
+          exception not in unchecked,
+          do: cause
 
     if causes != [] and could_take_bang?(profile, answer),
       do: [Finding.new(:missing_bang, place, %{}, causes)],
       else: []
   end
 
-  defp requested(:wide_raises, arities, answer, %{function: key} = place) do
+  defp requested(:wide_raises, arities, answer, %{function: key} = place, unchecked) do
     causes = arities |> Enum.flat_map(& &1.causes) |> Enum.reject(&own_word?(&1, place))
     needed = Bound.widen([], Enum.map(causes, & &1.effect))
     errors = Bound.widen([], for(%{effect: e} <- causes, not match?({:defect, _}, e), do: e))
 
     for {:raises, ^key, bound} <- answer.contracts,
         needed != :any and not Enum.any?(causes, &opaque?/1),
-        least = if(bound == :any, do: errors, else: Enum.filter(bound, &(&1 in needed))),
+        least =
+          if(bound == :any, do: errors -- unchecked, else: Enum.filter(bound, &(&1 in needed))),
         least != bound do
       line = Source.find_line(answer.file, place.line, -1, "@raises")
       Finding.new(:wide_raises, at(place, line), %{bound: bound, needed: least})

@@ -20,16 +20,22 @@ defmodule Litmus.Compile.Stamp do
             {app, manifests(Path.join(lib, app)),
              app != own and stat(Path.join([lib, app, "ebin"]))}
 
-    priv = Path.join(lib, "litmus/priv")
+    # What the engine believes in place of reading code.
+    knowledge =
+      for dir <-
+            ["litmus/priv/stdlib", "litmus/priv/models"] ++
+              Enum.map(entries(lib), &"#{&1}/priv/litmus"),
+          name <- entries(Path.join(lib, dir)),
+          do: {dir, name, File.read(Path.join([lib, dir, name]))}
 
-    whitelist =
-      for name <- entries(Path.join(priv, "stdlib")), do: stat(Path.join([priv, "stdlib", name]))
+    settings = Settings.load()
+    models = Enum.map(settings.models, &File.read/1)
 
     engine =
-      {entries(Path.join(priv, "native")), whitelist, System.version(),
+      {entries(Path.join(lib, "litmus/priv/native")), System.version(),
        :erlang.system_info(:version)}
 
-    :erlang.md5(:erlang.term_to_binary({apps, engine, Settings.load()}))
+    :erlang.md5(:erlang.term_to_binary({apps, knowledge, engine, Enum.sort(settings), models}))
   end
 
   @spec passed?(Build.t(), binary) :: boolean

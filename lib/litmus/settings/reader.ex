@@ -4,27 +4,35 @@ defmodule Litmus.Settings.Reader do
   #
   #     [
   #       assume: [{{Codec, :decode, 1}, raises: [ArgumentError], tags: [:nif]}],
-  #       ignore: [{"LIT101", {Shop, :total, 1}}]
+  #       ignore: [{"LIT101", &Shop.total/1}, "LIT103"],
+  #       unchecked: [DBConnection.ConnectionError, :exit],
+  #       models: ["models/codec.json"],
+  #       closed_world: false
   #     ]
-  #
-  # The file is parsed and never run. It is read in the middle of compiles, it must mean the same
-  # in every environment, and the syntax tree gives each complaint a line.
 
-  alias Litmus.Base.{Bound, Catalogue, Compiler, Options, TextFile}
-  alias Litmus.Wording.Source
+  import Litmus.Settings.Syntax
 
-  @typedoc "`subject` is the function or module as written, and `value` what `Litmus.Settings` holds."
+  alias Litmus.Base.{Bound, Catalogue, Compiler}
+
+  @typedoc """
+  `subject` is the function or module as written, if the entry is about one. `value` is what
+  `Litmus.Settings` holds.
+  """
   @type entry :: %{
-          key: :assume | :ignore,
-          subject: mfa | module,
+          key: :assume | :ignore | :unchecked | :models | :closed_world,
+          subject: mfa | module | nil,
           value: term,
           file: Path.t(),
           line: pos_integer
         }
 
+  @keys [:assume, :ignore, :unchecked, :models, :closed_world]
+
   @examples %{
-    assume: "{{Codec, :decode, 1}, raises: [ArgumentError]}",
-    ignore: ~s({"LIT101", {Shop, :total, 1}})
+    assume: "{&Codec.decode/1, raises: [ArgumentError]}",
+    ignore: ~s({"LIT101", &Shop.total/1}),
+    unchecked: "DBConnection.ConnectionError",
+    models: ~s("models/codec.json")
   }
 
   @spec read([Path.t()]) :: {:ok, [entry]} | {:error, String.t()}
@@ -48,8 +56,8 @@ defmodule Litmus.Settings.Reader do
         []
 
       quoted ->
-        for {key, value, place} <- pairs(quoted, [:assume, :ignore], place),
-            item <- items(value, place, "#{key}: takes a list, such as [#{@examples[key]}]") do
+        for {key, value, place} <- pairs(quoted, @keys, place),
+            item <- values(key, value, place) do
           place = at(item, place)
           {subject, value} = entry(key, item, place)
           Map.merge(place, %{key: key, subject: subject, value: value})
@@ -57,22 +65,10 @@ defmodule Litmus.Settings.Reader do
     end
   end
 
-  defp parse(file) do
-    # Wrapping each literal gives it a line.
-    opts = [file: file, warnings: false, literal_encoder: &{:ok, {:literal, &2, [&1]}}]
-    text = with {:error, message} <- TextFile.read(file), do: throw({:invalid, message})
+  defp values(:closed_world, value, _place), do: [value]
 
-    case Compiler.quietly(fn -> Code.string_to_quoted(elem(text, 1), opts) end) do
-      {:ok, quoted} ->
-        quoted
-
-      {:error, {meta, {before, later}, token}} ->
-        fail(%{file: file, line: meta[:line]}, "#{before}#{token}#{later}")
-
-      {:error, {meta, message, token}} ->
-        fail(%{file: file, line: meta[:line]}, "#{message}#{token}")
-    end
-  end
+  defp values(key, list, place),
+    do: items(list, place, "#{key}: takes a list, such as [#{@examples[key]}]")
 
   defp entry(:assume, {:literal, _meta, [{subject, summary}]}, place) do
     subject = subject(subject, place)
@@ -89,24 +85,67 @@ defmodule Litmus.Settings.Reader do
     {subject, {target, Map.put_new(given, :tags, [])}}
   end
 
-  defp entry(:ignore, {:literal, _meta, [{{:literal, _, [code]}, subject}]}, place)
-       when is_binary(code) do
-    subject = subject(subject, place)
+  defp entry(:ignore, item, place) do
+    case data(item, place) do
+      {code, _subject} when is_binary(code) or is_atom(code) ->
+        subject = item |> pair() |> elem(1) |> subject(place)
+        {subject, {code(code, place), subject}}
 
-    case Catalogue.by_code(code) do
-      {:ok, %{rule: :unused_setting}} ->
+      code when is_binary(code) or is_atom(code) ->
+        {nil, {code(code, place), nil}}
+
+      _other ->
+        malformed(:ignore, item, place)
+    end
+  end
+
+  defp entry(:unchecked, item, place) do
+    case Bound.read([data(item, place)], "unchecked:") do
+      {:ok, [failure]} -> {nil, failure}
+      {:error, message} -> fail(place, message)
+    end
+  end
+
+  defp entry(:models, {:literal, _meta, [name]}, place) when is_binary(name) do
+    path = Path.expand(name, Path.dirname(place.file))
+
+    case File.stat(path) do
+      {:ok, %{type: :regular}} ->
+        {nil, path}
+
+      {:ok, _folder} ->
+        fail(place, "the model #{inspect(name)} is not a file. Name each file")
+
+      {:error, reason} ->
+        fail(place, "cannot read the model #{inspect(name)}: #{:file.format_error(reason)}")
+    end
+  end
+
+  defp entry(:closed_world, {:literal, _meta, [value]}, _place) when is_boolean(value),
+    do: {nil, value}
+
+  defp entry(:closed_world, other, place),
+    do: fail(place, "closed_world: is true or false, got: #{show(other)}")
+
+  defp entry(key, other, place), do: malformed(key, other, place)
+
+  @spec malformed(atom, Macro.t(), Litmus.Settings.Syntax.place()) :: no_return
+  defp malformed(key, item, place),
+    do: fail(place, "an entry of #{key}: looks like #{@examples[key]}, got: #{show(item)}")
+
+  # `LIT101` with no colon is an alias.
+  defp code(code, place) do
+    case code |> to_string() |> String.replace_prefix("Elixir.", "") |> Catalogue.by_code() do
+      {:ok, %{rule: :unused_setting, code: code}} ->
         fail(place, "#{code} cannot be ignored. Remove the entry")
 
       {:ok, entry} ->
-        {subject, {entry.code, subject}}
+        entry.code
 
       {:error, message} ->
         fail(place, message)
     end
   end
-
-  defp entry(key, other, place),
-    do: fail(place, "an entry of #{key}: looks like #{@examples[key]}, got: #{show(other)}")
 
   defp field(:raises, value, place) do
     case Bound.read(value, "raises:") do
@@ -130,75 +169,10 @@ defmodule Litmus.Settings.Reader do
         module
 
       other ->
-        fail(place, "expected a module or {module, function, arity}, got: #{inspect(other)}")
+        fail(
+          place,
+          "expected a module, &Shop.total/1 or {Shop, :total, 1}, got: #{inspect(other)}"
+        )
     end
   end
-
-  defp pairs(quoted, keys, place) do
-    names = Enum.map(keys, &"#{&1}:")
-    expected = "expected a keyword list with #{Enum.join(names, " or ")}"
-
-    Enum.reduce(items(quoted, place, expected), [], fn item, pairs ->
-      {key, value} = pair(item) || fail(at(item, place), "#{expected}, got: #{show(item)}")
-      place = at(key, place)
-      key = data(key, place)
-
-      cond do
-        List.keymember?(pairs, key, 0) ->
-          fail(place, "the key #{inspect(key)} is given twice. Join the two")
-
-        key in keys ->
-          pairs ++ [{key, value, place}]
-
-        true ->
-          hint = Options.did_you_mean(inspect(key), Enum.map(keys, &inspect/1))
-
-          fail(
-            place,
-            "unknown key #{inspect(key)}.#{hint} The keys are #{Enum.join(names, " and ")}"
-          )
-      end
-    end)
-  end
-
-  defp pair({:literal, _meta, [{key, value}]}), do: {key, value}
-  defp pair({key, value}), do: {key, value}
-  defp pair(_other), do: nil
-
-  defp items({:literal, _meta, [items]}, _place, _expected) when is_list(items), do: items
-  defp items(items, _place, _expected) when is_list(items), do: items
-
-  defp items(other, place, expected),
-    do: fail(at(other, place), "#{expected}, got: #{show(other)}")
-
-  defp data({:literal, _meta, [value]}, place), do: data(value, place)
-  defp data({:{}, _meta, items}, place), do: items |> data(place) |> List.to_tuple()
-  defp data({left, right}, place), do: {data(left, place), data(right, place)}
-  defp data(items, place) when is_list(items), do: Enum.map(items, &data(&1, place))
-
-  defp data({:__aliases__, _meta, [first | _] = parts}, _place) when is_atom(first),
-    do: Module.concat(parts)
-
-  defp data({_form, _meta, _args} = code, place) do
-    fail(
-      at(code, place),
-      "this file holds data and is not run, got: #{show(code)}. Write a function as {Shop, :total, 1}"
-    )
-  end
-
-  defp data(scalar, _place), do: scalar
-
-  defp at({_form, meta, _args}, place), do: %{place | line: meta[:line] || place.line}
-  defp at({key, _value}, place), do: at(key, place)
-  defp at(_other, place), do: place
-
-  defp show(quoted) do
-    quoted
-    |> Macro.postwalk(&with({:literal, _meta, [value]} <- &1, do: value))
-    |> Macro.to_string()
-  end
-
-  @spec fail(map, String.t()) :: no_return
-  defp fail(place, message),
-    do: throw({:invalid, "#{Source.location(place.file, place.line)}: #{message}"})
 end

@@ -11,8 +11,11 @@ defmodule Litmus.Reports.Gate.Unused do
   @doc "`findings` are those before any was ignored, and `skipped` the codes not looked for."
   @spec findings(Project.t(), [Finding.t()], [String.t()]) :: [Finding.t()]
   def findings(project, findings, skipped) do
+    entries = Settings.entries(Locations.own())
+
+    # An entry with no subject is a policy, which need not have an effect today.
     {assumed, ignored} =
-      Locations.own() |> Settings.entries() |> Enum.split_with(&(&1.key == :assume))
+      entries |> Enum.filter(& &1.subject) |> Enum.split_with(&(&1.key == :assume))
 
     matched =
       for finding <- findings,
@@ -22,10 +25,13 @@ defmodule Litmus.Reports.Gate.Unused do
 
     idle = Enum.reject(ignored, &(&1.value in matched or elem(&1.value, 0) in skipped))
 
-    for entry <- idle ++ unreached(assumed, project) do
-      place = %{module: nil, file: entry.file, line: entry.line}
-      Finding.new(:unused_setting, place, Map.put(entry, :hint, hint(entry.subject, project)))
-    end
+    unused =
+      for entry <- idle ++ unreached(assumed, project) do
+        place = %{module: nil, file: entry.file, line: entry.line}
+        Finding.new(:unused_setting, place, Map.put(entry, :hint, hint(entry.subject, project)))
+      end
+
+    unused ++ Check.Spelling.of_unchecked(entries)
   end
 
   defp unreached([], _project), do: []
