@@ -1,7 +1,7 @@
 defmodule Litmus.LayoutTest do
   use ExUnit.Case, async: true
 
-  @layers ~w(public reports cli compile check query settings wording engine sources native base)
+  @layers ~w(public coverage reports cli compile check query settings wording engine sources native base)
   @public ~w(Assertions Build ContractError Exceptions Pure Stdlib)
 
   # The first asks only whether a file exists, and the second for an effect's label.
