@@ -21,7 +21,10 @@ defmodule Litmus.Test.JSON do
     {Map.new(members), rest}
   end
 
-  defp value(text), do: {_integer, _rest} = Integer.parse(text)
+  defp value(text) do
+    with {_whole, "." <> _fraction} <- {_integer, _rest} = Integer.parse(text),
+         do: Float.parse(text)
+  end
 
   defp member("\"" <> text) do
     {key, ":" <> rest} = string(text, "")

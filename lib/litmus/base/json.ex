@@ -3,14 +3,14 @@ defmodule Litmus.Base.JSON do
   # Writes JSON, which Elixir cannot do before 1.18. Keys are sorted, so output is stable.
 
   @type value ::
-          atom | integer | String.t() | [value] | %{optional(atom | String.t()) => value}
+          atom | number | String.t() | [value] | %{optional(atom | String.t()) => value}
 
   @doc "The value as one line of text. Bytes that are not UTF-8 become U+FFFD."
   @spec document(value) :: String.t()
   def document(value), do: IO.iodata_to_binary([encode(value), ?\n])
 
   defp encode(nil), do: "null"
-  defp encode(value) when is_boolean(value) or is_integer(value), do: to_string(value)
+  defp encode(value) when is_boolean(value) or is_number(value), do: to_string(value)
   defp encode(atom) when is_atom(atom), do: encode(Atom.to_string(atom))
   defp encode(text) when is_binary(text), do: [?", escape(text, ""), ?"]
   defp encode(items) when is_list(items), do: [?[, Enum.map_intersperse(items, ?,, &encode/1), ?]]

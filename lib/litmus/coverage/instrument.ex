@@ -47,6 +47,28 @@ defmodule Litmus.Coverage.Instrument do
     end
   end
 
+  @doc "The handlers that a rewritten module would report."
+  @spec handlers(binary) :: [Trace.handler()]
+  def handlers(beam) do
+    for {:ok, module, forms, _exports, _source} <- [read(beam)],
+        {:function, _at, name, arity, clauses} <- forms,
+        not plumbing?(name),
+        line <- handler_lines(clauses),
+        uniq: true,
+        do: {{module, name, arity}, line}
+  end
+
+  defp handler_lines({:try, _at, body, otherwise, handlers, cleanup}) do
+    for({:clause, at, _patterns, _guards, _body} <- handlers, do: :erl_anno.line(at)) ++
+      handler_lines([body, otherwise, handlers, cleanup])
+  end
+
+  defp handler_lines(node) when is_tuple(node), do: handler_lines(Tuple.to_list(node))
+  defp handler_lines(nodes) when is_list(nodes), do: Enum.flat_map(nodes, &handler_lines/1)
+  defp handler_lines(_leaf), do: []
+
+  defp plumbing?(name), do: name in @plumbing or String.starts_with?("#{name}", "MACRO-")
+
   defp read(beam) do
     with {:ok, {module, [{_, {:debug_info_v1, backend, code}}, {_, exports}, {_, info}]}} <-
            :beam_lib.chunks(beam, [:debug_info, :exports, :compile_info]),
@@ -72,7 +94,7 @@ defmodule Litmus.Coverage.Instrument do
     context = %{context | function: {context.module, name, arity}}
 
     cond do
-      name in @plumbing or String.starts_with?(Atom.to_string(name), "MACRO-") ->
+      plumbing?(name) ->
         [form]
 
       context.detail == :results ->

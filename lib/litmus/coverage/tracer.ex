@@ -6,7 +6,7 @@ defmodule Litmus.Coverage.Tracer do
   # tracing would turn each tail call into a frame, and copy every result into a message.
 
   alias Litmus.Base.TextFile
-  alias Litmus.Coverage.{Instrument, Trace}
+  alias Litmus.Coverage.{Instrument, Origin, Probe, Sample, Trace}
 
   @typedoc "`traced` has the MD5 of each copy, and `untraced` says why a module has none."
   @type t :: %{traced: %{module => binary}, untraced: %{module => String.t()}}
@@ -16,6 +16,8 @@ defmodule Litmus.Coverage.Tracer do
   @doc "Starts to trace the modules of these `.beam` files. They stay traced until reloaded."
   @spec start(%{module => Path.t()}, [option]) :: t
   def start(files, opts) do
+    # Mix may take Litmus off the code path while it runs an umbrella's other applications.
+    :ok = :code.ensure_modules_loaded([Origin, Probe, Sample])
     Trace.open(Map.keys(files))
 
     files
