@@ -11,7 +11,9 @@ defmodule Litmus.MixProject do
       elixirc_paths: elixirc_paths(Mix.env()),
       consolidate_protocols: Mix.env() != :test,
       deps: [],
-      package: package()
+      package: package(),
+      name: "Litmus",
+      docs: [main: "readme", extras: ["README.md" | Path.wildcard("guides/*.md")]]
     ]
   end
 
@@ -23,8 +25,8 @@ defmodule Litmus.MixProject do
   defp package do
     [
       files:
-        ~w(mix.exs .formatter.exs README.md guides lib priv/stdlib Cargo.toml Cargo.lock) ++
-          ~w(native/*/Cargo.toml native/*/src)
+        ~w(mix.exs .formatter.exs README.md guides lib priv/stdlib priv/models) ++
+          ~w(Cargo.toml Cargo.lock native/*/Cargo.toml native/*/src)
     ]
   end
 end

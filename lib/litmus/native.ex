@@ -39,20 +39,35 @@ defmodule Litmus.Native do
     # After a `recompile`, the old code still holds the library, which cannot be loaded twice.
     :code.purge(__MODULE__)
 
-    with {:ok, library} <- library(),
-         {:error, {_kind, text}} <- :erlang.load_nif(String.to_charlist(library), 0) do
-      :persistent_term.put(__MODULE__, "Litmus could not load #{library}: #{text}")
-    else
+    case with({:ok, library} <- library(), do: load(library, :may_rebuild)) do
       :ok -> :ok
       {:error, message} -> :persistent_term.put(__MODULE__, message)
     end
   end
 
+  defp load(library, attempt) do
+    with {:error, {kind, text}} <- :erlang.load_nif(String.to_charlist(library), 0) do
+      refusal = "Litmus could not load #{library}: #{text}"
+
+      # A header does not tell all: the library may need a newer C library than this system's.
+      with true <- attempt == :may_rebuild and kind == :load_failed and sources?(),
+           :ok <- Library.rebuild(@root),
+           {:ok, rebuilt} <- Library.find(Path.join(@root, "priv")) do
+        load(rebuilt, :last)
+      else
+        {:error, message} -> {:error, "#{refusal}\n#{message}"}
+        _no_second_try -> {:error, refusal}
+      end
+    end
+  end
+
+  defp sources?, do: File.regular?(Path.join(@root, "Cargo.toml"))
+
   # Mix does not look at a fetched dependency again once it is compiled, so a library that has
   # gone missing since is rebuilt here.
   defp library do
     with :error <- Library.find(priv_dir()),
-         true <- File.regular?(Path.join(@root, "Cargo.toml")),
+         true <- sources?(),
          status when status in [:ok, :noop] <- Library.install(@root),
          {:ok, library} <- Library.find(Path.join(@root, "priv")) do
       {:ok, library}

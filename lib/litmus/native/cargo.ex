@@ -2,6 +2,8 @@ defmodule Litmus.Native.Cargo do
   @moduledoc false
   # Builds the NIF's library with Cargo.
 
+  alias Litmus.Native.Platform
+
   @typedoc "As from `:os.type/0`."
   @type os :: {:unix | :win32, atom}
 
@@ -32,19 +34,53 @@ defmodule Litmus.Native.Cargo do
   def build(root, build_id) do
     with {:ok, cargo} <- executable() do
       IO.puts(:stderr, "Compiling Litmus's Rust core")
-      target = target_dir(root)
-      env = [{"LITMUS_BUILD_ID", build_id}, {"CARGO_TARGET_DIR", target}]
+      env = [{"LITMUS_BUILD_ID", build_id}, {"CARGO_TARGET_DIR", target_dir(root)}]
+      env = env ++ rustflags(Platform.current(), System.get_env())
 
-      case System.cmd(cargo, arguments(:os.type()), cd: root, env: env, stderr_to_stdout: true) do
-        {_output, 0} -> {:ok, Path.join([target, "release", artifact(:os.type())])}
-        {output, status} -> {:error, "#{output}\nCargo could not build Litmus (status #{status})"}
+      {output, status} =
+        System.cmd(cargo, arguments(:os.type()), cd: root, env: env, stderr_to_stdout: true)
+
+      {messages, text} =
+        output |> String.split("\n") |> Enum.split_with(&String.starts_with?(&1, "{"))
+
+      case {status, Enum.flat_map(messages, &libraries/1)} do
+        {0, [library | _others]} ->
+          {:ok, library}
+
+        {0, []} ->
+          {:error,
+           "#{Enum.join(text, "\n")}\nCargo wrote no library for Litmus. #{target_advice()}"}
+
+        _failed ->
+          {:error, "#{Enum.join(text, "\n")}\nCargo could not build Litmus (status #{status})"}
       end
     end
   end
 
+  @spec target_advice() :: String.t()
+  def target_advice do
+    "Litmus runs in the compiler, so if CARGO_BUILD_TARGET or Cargo's build.target names another " <>
+      "platform, compile once with CARGO_BUILD_TARGET set to the host that `cargo -vV` prints."
+  end
+
+  @doc "On musl, Rust links the C library statically by default, and then cannot make a shared one."
+  @spec rustflags(Platform.t(), %{String.t() => String.t()}) :: [{String.t(), String.t()}]
+  def rustflags(%{libc: :musl}, env) do
+    # Cargo reads only the first of these that is set.
+    {name, separator} =
+      if Map.has_key?(env, "CARGO_ENCODED_RUSTFLAGS"),
+        do: {"CARGO_ENCODED_RUSTFLAGS", "\x1F"},
+        else: {"RUSTFLAGS", " "}
+
+    flags = Enum.reject([env[name], "-Ctarget-feature=-crt-static"], &(&1 in [nil, ""]))
+    [{name, Enum.join(flags, separator)}]
+  end
+
+  def rustflags(_platform, _env), do: []
+
   @spec arguments(os) :: [String.t()]
   def arguments(os) do
-    common = ~w(--release --locked -p litmus_nif)
+    common = ~w(--release --locked -p litmus_nif --message-format=json-render-diagnostics)
 
     case os do
       # The `enif_*` symbols come from the VM when it loads the library.
@@ -56,18 +92,24 @@ defmodule Litmus.Native.Cargo do
     end
   end
 
-  @doc "What Cargo calls the library."
-  @spec artifact(os) :: String.t()
-  def artifact({:win32, _name}), do: "litmus_nif.dll"
-  def artifact({:unix, :darwin}), do: "liblitmus_nif.dylib"
-  def artifact({:unix, _name}), do: "liblitmus_nif.so"
+  # Where the library is depends on Cargo's configuration, so its own word is taken. A message is a
+  # line of JSON, whose escapes Elixir's include.
+  defp libraries(message) do
+    for [_match, list] <-
+          Regex.scan(~r/"filenames":\s*\[((?:"(?:[^"\\]|\\.)*"|[,\s])*)\]/, message),
+        [_match, text] <- Regex.scan(~r/"((?:[^"\\]|\\.)*)"/, list),
+        path = Macro.unescape_string(text),
+        path =~ ~r/litmus_nif\.(so|dylib|dll)$/,
+        do: path
+  end
 
   defp executable do
     case System.find_executable("cargo") do
       nil ->
         {:error,
          "Litmus needs Cargo to build its Rust core, and there is no `cargo` on the PATH. " <>
-           "Install Rust (https://rustup.rs) and compile again."}
+           "Install Rust (https://rustup.rs) and compile again, or use a package of Litmus " <>
+           "that was built for #{Platform.name(Platform.current())}."}
 
       cargo ->
         {:ok, cargo}

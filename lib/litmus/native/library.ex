@@ -2,11 +2,12 @@ defmodule Litmus.Native.Library do
   @moduledoc false
   # Keeps `priv/native` in step with the Rust sources.
   #
-  # A library's name holds the hash of its sources, so "up to date" is "exists". Recent builds
-  # stay in Cargo's target folder, where other checkouts and toolchains find them without Cargo.
+  # A library's name holds the hash of its sources, so "up to date" is "exists, and is for this
+  # platform". Recent builds stay in Cargo's target folder, where other checkouts and toolchains
+  # find them without Cargo.
   # Every file arrives by rename: writing over a loaded library crashes the VMs that use it.
 
-  alias Litmus.Native.Cargo
+  alias Litmus.Native.{Cargo, Platform}
 
   @prefix "litmus_nif-"
   @builds_kept 8
@@ -14,24 +15,34 @@ defmodule Litmus.Native.Library do
   @doc "Builds and installs the library of the checkout at `root`, unless it is there."
   @spec install(Path.t()) :: :ok | :noop | {:error, String.t()}
   def install(root) do
-    id = Cargo.build_id(root)
-    name = @prefix <> id <> extension(:os.type())
-    installed = Path.join([root, "priv", "native", name])
-    kept = Path.join([Cargo.target_dir(root), "litmus", name])
+    {id, installed, kept} = places(root)
 
-    if File.regular?(installed) do
-      :noop
-    else
-      with :ok <- build(root, id, kept), do: place(kept, installed, 1)
+    cond do
+      usable?(installed) ->
+        :noop
+
+      usable?(kept) ->
+        place(kept, installed, 1)
+
+      true ->
+        with {:error, message} <- build(root, id, installed, kept),
+             do: {:error, misfit(installed) <> message}
     end
+  end
+
+  @doc "Builds the library anew, in place of one that the VM refuses."
+  @spec rebuild(Path.t()) :: :ok | {:error, String.t()}
+  def rebuild(root) do
+    {id, installed, kept} = places(root)
+    build(root, id, installed, kept)
   end
 
   @doc "The installed library, without its extension, as `:erlang.load_nif/2` takes it."
   @spec find(Path.t()) :: {:ok, Path.t()} | :error
   def find(priv_dir) do
-    case newest_first(Path.join(priv_dir, "native")) do
-      [library | _older] -> {:ok, Path.rootname(library)}
-      [] -> :error
+    case Enum.find(newest_first(Path.join(priv_dir, "native")), &usable?/1) do
+      nil -> :error
+      library -> {:ok, Path.rootname(library)}
     end
   end
 
@@ -40,11 +51,40 @@ defmodule Litmus.Native.Library do
   def extension({:win32, _name}), do: ".dll"
   def extension({:unix, _name}), do: ".so"
 
-  defp build(root, id, kept) do
-    if File.regular?(kept) do
-      :ok
-    else
-      with {:ok, built} <- Cargo.build(root, id), do: place(built, kept, @builds_kept)
+  defp places(root) do
+    id = Cargo.build_id(root)
+    name = @prefix <> id <> extension(:os.type())
+
+    {id, Path.join([root, "priv", "native", name]),
+     Path.join([Cargo.target_dir(root), "litmus", name])}
+  end
+
+  defp build(root, id, installed, kept) do
+    with {:ok, built} <- Cargo.build(root, id),
+         :ok <-
+           if(usable?(built), do: :ok, else: {:error, misfit(built) <> Cargo.target_advice()}),
+         :ok <- place(built, kept, @builds_kept),
+         do: place(kept, installed, 1)
+  end
+
+  defp usable?(path) do
+    with {:ok, platform} <- Platform.of_library(path),
+         do: Platform.fits?(platform),
+         else: (:error -> false)
+  end
+
+  # A package for Windows and one for another system differ in the extension.
+  defp misfit(path) do
+    for file <- Enum.uniq([path, Path.rootname(path) <> ".so", Path.rootname(path) <> ".dll"]),
+        File.regular?(file),
+        into: "" do
+      case Platform.of_library(file) do
+        {:ok, platform} ->
+          "#{file} is for #{Platform.name(platform)}, and this VM is for #{Platform.name(Platform.current())}.\n"
+
+        :error ->
+          "#{file} is not a library.\n"
+      end
     end
   end
 
