@@ -7,7 +7,7 @@ defmodule Litmus.Check do
 
   alias Litmus.{Engine, Settings, Sources}
   alias Litmus.Base.Finding
-  alias Litmus.Check.{Blocks, Contracts, Declarations, Filter, Spelling}
+  alias Litmus.Check.{Blocks, Contracts, Declarations, Filter, Spelling, Stray}
   alias Litmus.Compile.Records
   alias Litmus.Engine.Answer
   alias Litmus.Wording.AnalysisError
@@ -34,7 +34,8 @@ defmodule Litmus.Check do
       {:ok, answers} ->
         {whole, promised} = subjects(answers, sources)
         found = check(whole, opts) ++ check(promised, [promised: true] ++ opts)
-        found ++ Spelling.of_tags(fn -> contracts(answers) end) ++ Spelling.behind(found)
+        stray = Stray.findings(ebin, &source_file(&1, sources))
+        found ++ stray ++ Spelling.of_tags(fn -> contracts(answers) end) ++ Spelling.behind(found)
 
       {:error, reason} ->
         [unchecked(nil, reason, sources)]
@@ -175,9 +176,13 @@ defmodule Litmus.Check do
   @doc "The finding for a module that cannot be analysed."
   @spec unchecked(module | nil, AnalysisError.reason(), sources) :: Finding.t()
   def unchecked(module, reason, sources) do
-    file = sources |> Map.get(module) |> chunk(:compile_info) |> Keyword.get(:source, "nofile")
-    place = %{module: module, file: to_string(file), line: 0}
+    place = %{module: module, file: source_file(module, sources) || "nofile", line: 0}
     Finding.new(:unchecked, place, %{message: AnalysisError.describe(module, reason)})
+  end
+
+  defp source_file(module, sources) do
+    file = chunk(sources[module], :compile_info)[:source]
+    file && to_string(file)
   end
 
   @doc "A chunk of a `.beam` file, or nothing."

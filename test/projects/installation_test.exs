@@ -1,7 +1,7 @@
 defmodule Litmus.Projects.InstallationTest do
   use ExUnit.Case, async: true
 
-  alias Litmus.Test.Project
+  alias Litmus.Test.{Project, StandInCargo}
 
   @checked """
   defmodule Shop do
@@ -27,6 +27,9 @@ defmodule Litmus.Projects.InstallationTest do
     assert {files, 0} = Project.run(release, "find", ["."])
     refute files =~ ~r/litmus/i
 
+    assert Enum.sort(File.ls!(Path.join(release, "lib/sample-0.1.0/ebin"))) ==
+             ~w(Elixir.Shop.beam sample.app)
+
     code = "IO.inspect({Shop.double(\"21\"), Code.ensure_loaded?(Litmus)})"
 
     assert Project.run(release, Path.join(release, "bin/sample"), ["eval", code]) ==
@@ -51,8 +54,12 @@ defmodule Litmus.Projects.InstallationTest do
     assert Project.mix!(project, @ask) =~ ":ok"
   end
 
-  test "the package works unpacked elsewhere, and says when Cargo is missing" do
-    package = Project.unpack(Project.folder())
+  test "the precompiled package needs no Cargo, except on another platform" do
+    folder = Project.folder()
+    assert {tarball, 0} = Project.run(File.cwd!(), Path.expand("script/package"), [folder])
+    assert {"", 0} = Project.run(folder, "tar", ["xzf", String.trim(tarball)])
+    package = Path.join(folder, "litmus")
+
     mix_exs = Project.mix_exs(:sample, deps: [{:litmus, path: package, runtime: false}])
     project = Project.write(Project.folder(), %{"mix.exs" => mix_exs, "lib/shop.ex" => @checked})
 
@@ -61,16 +68,24 @@ defmodule Litmus.Projects.InstallationTest do
       |> System.fetch_env!()
       |> String.split(":")
       |> Enum.reject(&File.exists?(Path.join(&1, "cargo")))
+      |> Enum.join(":")
 
-    no_cargo = [{"PATH", Enum.join(path, ":")}]
+    env = [{"PATH", path}, {"CARGO_TARGET_DIR", Project.folder()}]
+    assert Project.mix!(project, @ask, env: env) =~ ":ok"
 
-    assert {output, 1} =
-             Project.mix(project, ["compile"],
-               env: [{"CARGO_TARGET_DIR", Project.folder()} | no_cargo]
-             )
-
+    [name] = File.ls!(Path.join(package, "priv/native"))
+    library = Path.join([package, "priv/native", name])
+    File.write!(library, StandInCargo.foreign_library())
+    assert {output, 1} = Project.mix(project, ["compile"], env: env)
+    assert output =~ "is for s390x-"
     assert output =~ "Litmus needs Cargo"
 
-    assert Project.mix!(project, @ask, env: no_cargo) =~ ":ok"
+    # This one has the right header, and only the VM can tell that it is of no use.
+    File.write!(library, binary_part(StandInCargo.library(), 0, 64))
+    assert {output, 1} = Project.mix(project, @ask, env: env)
+    assert output =~ ~r/Litmus could not load .*Litmus needs Cargo/s
+
+    cargo = StandInCargo.new(StandInCargo.library())
+    assert Project.mix!(project, @ask, env: [{"PATH", "#{cargo}:#{path}"} | tl(env)]) =~ ":ok"
   end
 end

@@ -40,6 +40,23 @@ defmodule Litmus.Projects.NeverStaleTest do
     assert {_output, 1} = Project.mix(project, ["compile"])
   end
 
+  test "the check outlives a compile that skips it, a build path with dots, and an older hook" do
+    # Litmus 0.1 compiled a module like this into the project.
+    older = "defmodule :sample_recheck do def __mix_recompile__?, do: Litmus.Build.watch() end"
+    project = Project.new(%{"lib/a.ex" => @a, "lib/b.ex" => @b, "lib/c.ex" => @raising})
+    env = [{"MIX_BUILD_PATH", Path.join(project, "lib/../_build/dev")}]
+
+    Project.mix!(project, ~w(do loadpaths + compile.elixir), env: env)
+    assert {output, 1} = Project.mix(project, ["compile"], env: env)
+    assert codes(output) == ["LIT001"]
+
+    Project.write(project, %{"lib/c.ex" => @clean, "lib/older.ex" => older})
+    Project.mix!(project, ["compile"], env: env)
+    Project.write(project, %{"lib/c.ex" => @raising})
+    assert {output, 1} = Project.mix(project, ["compile"], env: env)
+    assert codes(output) == ["LIT001"]
+  end
+
   for {fate, content} <- [deleted: nil, emptied: "defmodule First do end"] do
     test "the check goes on when the file that first asked for it is #{fate}" do
       first = "defmodule First do use Litmus end"
@@ -58,7 +75,7 @@ defmodule Litmus.Projects.NeverStaleTest do
 
       Project.write(project, %{"lib/a.ex" => "defmodule A do def back(x), do: x end"})
       refute Project.mix!(project, ["compile"]) =~ "warning"
-      assert Path.wildcard(Path.join(project, "_build/dev/lib/sample/ebin/*recheck*")) == []
+      refute File.exists?(Path.join(project, "_build/dev/lib/sample/.mix/compile.litmus"))
     end
   end
 

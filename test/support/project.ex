@@ -112,6 +112,17 @@ defmodule Litmus.Test.Project do
     dir
   end
 
+  @doc "Makes a git repository of the folder."
+  @spec commit(Path.t()) :: :ok
+  def commit(dir) do
+    identity = ~w(-c user.name=test -c user.email=test@localhost -c commit.gpgsign=false)
+
+    for args <- [~w(init -q), ~w(add -A), identity ++ ~w(commit -q -m package)],
+        do: assert({_output, 0} = run(dir, "git", args))
+
+    :ok
+  end
+
   @doc "Prepares for a run, and has its files removed afterwards."
   @spec start() :: :ok
   def start do
@@ -128,12 +139,7 @@ defmodule Litmus.Test.Project do
   end
 
   defp build_shared do
-    repository = unpack(Path.join(root(), "litmus"))
-    identity = ~w(-c user.name=test -c user.email=test@localhost -c commit.gpgsign=false)
-
-    for args <- [~w(init -q), ~w(add -A), identity ++ ~w(commit -q -m package)],
-        do: assert({_output, 0} = run(repository, "git", args))
-
+    commit(unpack(Path.join(root(), "litmus")))
     shared = write(folder(), %{"mix.exs" => mix_exs(:shared, deps: [dependency()])})
     mix!(shared, ~w(do deps.get + deps.compile))
 

@@ -2,14 +2,15 @@ defmodule Litmus.Compile.Build do
   @moduledoc false
   # Checks a Mix project after its Elixir compiler has run, when every module is on disk.
   #
-  # The check is registered by each module that is compiled with a promise, and by the project's
-  # `Litmus.Compile.RecompileHook` at the start of every other build. So it sees edits anywhere, and fails
-  # the build until the fault is mended, with no line in the user's `mix.exs`.
+  # The check is registered by each module that is compiled with a promise, and by the
+  # `Litmus.Compile.RecompileHook` at the start of every other build. So it sees edits anywhere, and
+  # fails the build until the fault is mended, with no line in the user's `mix.exs`.
 
-  alias Litmus.{Check, Settings, Wording}
-  alias Litmus.Base.{Catalogue, Compiler, Finding, Store}
-  alias Litmus.Compile.{RecompileHook, Stamp}
-  alias Mix.Task.Compiler.Diagnostic
+  alias Litmus.{Check, Settings}
+  alias Litmus.Base.{Compiler, Finding, Store}
+  alias Litmus.Compile.{Diagnostics, Docs, ProjectOptions, RecompileHook, Stamp}
+
+  @type outcome :: {Mix.Task.Compiler.status(), [Mix.Task.Compiler.Diagnostic.t()]}
 
   @typedoc "The application's folder under `_build`."
   @type t :: Path.t()
@@ -19,25 +20,33 @@ defmodule Litmus.Compile.Build do
   def current do
     with dir when dir != nil <- Compiler.destination(),
          true <- Settings.mix_project?() and not Mix.Project.umbrella?(),
-         true <- Path.expand(dir) == Mix.Project.compile_path() do
-      Mix.Project.app_path()
+         true <- Path.expand(dir) == Path.expand(Mix.Project.compile_path()) do
+      path()
     else
       _elsewhere -> nil
     end
   end
 
   @spec attach(t, Macro.Env.t()) :: :ok
-  def attach(build, %{module: module} = env) do
+  def attach(build, %{module: module}) do
     watch()
     if Store.claim({:warm, build}, true), do: warm_up()
     Store.put({{:compiled, build}, module}, true)
-    RecompileHook.ensure(build, env)
+
+    # `mix compile.elixir` on its own never comes to the check, which the next compile must run.
+    if Store.claim({:at_exit, build}, true) do
+      System.at_exit(fn _status ->
+        Store.get({:due, build}) && RecompileHook.update(build, false)
+      end)
+    end
+
+    :ok
   end
 
   @doc "Has the check run at the end of this compile."
   @spec watch() :: false
   def watch do
-    build = Mix.Project.app_path()
+    build = path()
     Store.put({:due, build}, true)
 
     Mix.Task.Compiler.after_compiler(:elixir, fn outcome ->
@@ -53,11 +62,29 @@ defmodule Litmus.Compile.Build do
   """
   @spec unchecked([t], (() -> result)) :: result when result: term
   def unchecked(builds, compile) do
-    Enum.each(builds, &Store.put({:deferred, &1}, true))
+    Enum.each(builds, &Store.put({:deferred, Path.expand(&1)}, true))
     compile.()
   after
-    Enum.each(builds, &Store.take({:deferred, &1}))
+    Enum.each(builds, &Store.take({:deferred, Path.expand(&1)}))
   end
+
+  @doc "The work of the `:litmus` compiler: the check, unless it has just passed, and the docs."
+  @spec run(outcome) :: outcome
+  def run(outcome) do
+    build = path()
+    outcome = finish(build, outcome)
+
+    cond do
+      Store.get({:deferred, build}) -> Mix.Task.reenable("compile.litmus")
+      elem(outcome, 0) != :error -> update_docs(build)
+      true -> :ok
+    end
+
+    outcome
+  end
+
+  # `MIX_BUILD_PATH` may be relative, or have `..` in it.
+  defp path, do: Path.expand(Mix.Project.app_path())
 
   defp warm_up do
     Check.warm_up(Mix.Project.compile_path())
@@ -66,43 +93,100 @@ defmodule Litmus.Compile.Build do
     Mix.Error -> :ok
   end
 
-  defp finish(build, {status, diagnostics}) do
+  defp finish(build, {status, diagnostics} = outcome) do
     Store.take({:warm, build})
     compiled = Enum.filter(Store.names({:compiled, build}), &Store.take({{:compiled, build}, &1}))
-    RecompileHook.tidy(build)
-    stamp = Stamp.current()
+    listed? = ProjectOptions.compiler?()
+    unless listed?, do: Docs.remove(build)
 
     cond do
       status == :error or Store.get({:deferred, build}) ->
-        {status, diagnostics}
+        RecompileHook.update(build, listed?)
+        outcome
 
-      status == :noop and Stamp.passed?(build, stamp) ->
-        {status, diagnostics}
+      status == :noop and passed?(build) ->
+        outcome
+
+      hook(build, listed?) == :absent ->
+        Stamp.remove(build)
+        outcome
 
       true ->
-        Stamp.forget(build)
-        findings = Check.project(Mix.Project.compile_path())
-        {errors, notes} = Enum.split_with(findings, &(Finding.severity(&1) == :error))
-        if errors == [], do: Stamp.pass(build, stamp)
-        reported = Finding.sort(errors ++ Enum.filter(notes, &(&1.module in compiled)))
-
-        # A failed check stops the later compilers, which make up for it only after an `:ok`.
-        {if(errors == [], do: :ok, else: :error), diagnostics ++ Enum.map(reported, &report/1)}
+        {status, found} = leniently({:ok, []}, fn -> check(build, compiled) end)
+        {status, diagnostics ++ found}
     end
   end
 
-  defp report(finding) do
-    case Catalogue.fetch!(finding.rule) do
-      %{error: nil} -> IO.puts(:stderr, Wording.format(finding) <> "\n")
-      %{error: error} -> Mix.shell().error("** (#{inspect(error)}) #{Wording.format(finding)}\n")
+  defp passed?(build), do: leniently(true, fn -> Stamp.passed?(build, Stamp.current()) end)
+
+  defp hook(build, listed?) do
+    state = RecompileHook.update(build, listed?)
+
+    cond do
+      listed? or fetched?() ->
+        :ok
+
+      ProjectOptions.docs?() ->
+        Diagnostics.warn("`docs: true` needs #{ProjectOptions.line()}")
+
+      state == :error ->
+        Diagnostics.warn(
+          "on this Elixir, a promise is checked only when a module with one is compiled. To check after every edit, add #{ProjectOptions.line()}"
+        )
+
+      true ->
+        :ok
     end
 
-    %Diagnostic{
-      compiler_name: "Litmus",
-      file: Path.expand(finding.file),
-      position: finding.line,
-      severity: Finding.severity(finding),
-      message: Wording.message(finding)
-    }
+    state
+  end
+
+  defp check(build, compiled) do
+    stamp = Stamp.current()
+    Stamp.forget(build)
+    findings = Check.project(Mix.Project.compile_path())
+    {errors, notes} = Enum.split_with(findings, &(Finding.severity(&1) == :error))
+    notes = Enum.filter(notes, &(&1.module in compiled))
+
+    # A failed check stops the later compilers, which make up for it only after an `:ok`.
+    cond do
+      fetched?() ->
+        Stamp.pass(build, stamp)
+        Diagnostics.of_dependency(errors)
+        {:ok, []}
+
+      errors == [] ->
+        Stamp.pass(build, stamp)
+        {:ok, Diagnostics.report(notes)}
+
+      true ->
+        diagnostics = Diagnostics.report(errors ++ notes)
+
+        # An editor shows the docs while the promise is being mended.
+        if ProjectOptions.compiler?(), do: update_docs(build)
+        {:error, diagnostics}
+    end
+  end
+
+  defp update_docs(build) do
+    leniently(:ok, fn ->
+      if ProjectOptions.docs?(), do: Docs.update(build), else: Docs.remove(build)
+    end)
+  end
+
+  # A fetched dependency's promises and settings are its own business: its user cannot mend them.
+  defp fetched?, do: Mix.Project.config()[:build_scm].fetchable?()
+
+  defp leniently(default, work) do
+    work.()
+  rescue
+    error ->
+      unless fetched?(), do: reraise(error, __STACKTRACE__)
+
+      Diagnostics.warn(
+        "#{Mix.Project.config()[:app]} was not checked: #{Exception.message(error)}"
+      )
+
+      default
   end
 end

@@ -1,72 +1,37 @@
 defmodule Litmus.Compile.RecompileHook do
   @moduledoc false
-  # The one module that Litmus adds to a project, to hear of every build.
+  # How Litmus hears of every build of a project, with no line in its `mix.exs`.
   #
-  # Mix loads each module that has `__mix_recompile__?/0`, and calls it, before every compile.
-  # Giving that function to every checked module would load them all, so one hook has it. Mix
-  # files the hook under the source that was being compiled when it was made, and removes it
-  # with that source's other modules. Normally that source then makes it again. Every checked
-  # module depends on its exports, so if that source is gone or no longer uses Litmus, Mix
-  # recompiles them in the same build, and one of them does.
+  # Before each compile, Mix calls `__mix_recompile__?/0` on the modules that its manifest marks as
+  # having it. Litmus lists its own `Litmus.Build` there, with no source. A module of the project's
+  # would do as well, but it would count in test coverage, add edges to `mix xref` and ship in
+  # releases. Mix keeps the entry until it recompiles everything, when the promises ask for it
+  # again. Once Litmus is taken out of the project, Mix finds no such module and passes over it.
 
-  alias Litmus.Base.{Compiler, Store}
-  alias Litmus.Compile.Build
+  alias Litmus.Base.Manifest
 
-  @doc "An application's hook; by default the current project's."
+  @hook Litmus.Build
+
+  @doc "The module that Litmus 0.1 added to an application, which stays until its next compile."
   @spec name(atom) :: module
-  def name(app \\ Mix.Project.config()[:app]), do: :"#{app}_recheck"
+  def name(app), do: :"#{app}_recheck"
 
-  @doc "Makes the hook, unless Mix has loaded it for this build."
-  @spec ensure(Build.t(), Macro.Env.t()) :: :ok
-  def ensure(build, env) do
-    hook = name()
-    Compiler.depend_on_exports(env, hook)
+  @doc """
+  Has the hook in the application's manifest if it is `wanted?` or a source uses Litmus's macros,
+  and takes it out otherwise.
+  """
+  @spec update(Path.t(), boolean) :: :present | :absent | :error
+  def update(build, wanted?) do
+    with {:ok, manifest} <- Manifest.read(build) do
+      {state, updated} =
+        if wanted? or Enum.any?(Manifest.sources(manifest), &promises?/1),
+          do: {:present, Manifest.put_hook(manifest, @hook)},
+          else: {:absent, Manifest.delete_hook(manifest, @hook)}
 
-    if not :erlang.module_loaded(hook) and Store.claim({:making, build}, true) do
-      try do
-        unless :erlang.module_loaded(hook), do: create(hook)
-      after
-        Store.take({:making, build})
-      end
+      if updated != manifest, do: Manifest.write(build, updated)
+      state
     end
-
-    :ok
   end
 
-  @doc "Forgets a hook that a failed build made and never wrote."
-  @spec tidy(Build.t()) :: :ok
-  def tidy(build) do
-    hook = name()
-    Store.take({:making, build})
-
-    unless File.exists?(beam(hook)) do
-      :code.purge(hook)
-      :code.delete(hook)
-    end
-
-    :ok
-  end
-
-  defp create(hook) do
-    # One that Mix does not know of is left from an interrupted build.
-    File.rm(beam(hook))
-
-    body =
-      quote do
-        @moduledoc false
-        @compile {:autoload, true}
-
-        # The call is dynamic so that the project still compiles once Litmus is taken out of it.
-        def __mix_recompile__? do
-          case Code.ensure_loaded(unquote(Litmus.Build)) do
-            {:module, build} -> build.watch()
-            {:error, _reason} -> true
-          end
-        end
-      end
-
-    Module.create(hook, body, file: Mix.Project.project_file(), line: 1)
-  end
-
-  defp beam(hook), do: Path.join(Mix.Project.compile_path(), "#{hook}.beam")
+  defp promises?(source), do: Enum.any?([Litmus, Litmus.Pure], &(&1 in source.compile_references))
 end

@@ -47,6 +47,9 @@ defmodule Litmus.Compile.Stamp do
   @spec forget(Build.t()) :: :ok | {:error, File.posix()}
   def forget(build), do: pass(build, "")
 
+  @spec remove(Build.t()) :: :ok | {:error, File.posix()}
+  def remove(build), do: File.rm(path(build))
+
   @doc "Whether the application has been checked at all, as every one with a promise has."
   @spec exists?(Build.t()) :: boolean
   def exists?(build), do: File.exists?(path(build), [:raw])
