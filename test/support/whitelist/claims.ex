@@ -36,6 +36,15 @@ defmodule Litmus.Whitelist.Claims do
       do: check(entry, args, outcome)
   end
 
+  @doc "Whether a full entry leaves this reason out of the errors of this call."
+  @spec defect_only?(Entries.entry(), [term], term) :: boolean
+  def defect_only?(entry, args, reason) do
+    entry = Entries.for_call(entry, args)
+
+    not (entry[:infer] == true or delegates?(entry) or
+           listed?(reason, Map.get(entry, :errors, []), args))
+  end
+
   defp check(entry, args, {:returned, value}) do
     cond do
       Shape.fits?(value, Map.get(entry, :returns, {:any, [], nil}), args) ->

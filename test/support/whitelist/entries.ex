@@ -11,7 +11,27 @@ defmodule Litmus.Whitelist.Entries do
   @doc "Every entry for a named function, once for each time that it is written."
   @spec all() :: [{mfa, entry}]
   def all do
-    for path <- Path.wildcard(Path.expand("../../../priv/stdlib/*.json", __DIR__)),
+    # Parsing every shape takes a while, and the files do not change under a test run.
+    with nil <- :persistent_term.get(__MODULE__, nil),
+         do: tap(parse(), &:persistent_term.put(__MODULE__, &1))
+  end
+
+  @doc ~S(Each `"*"` entry as it is written, with its module.)
+  @spec wildcards() :: [{module, map}]
+  def wildcards,
+    do: for(path <- paths(), {name, %{"*" => fields}} <- read(path), do: {module(name), fields})
+
+  @doc "The entry as it applies to a call with these arguments."
+  @spec for_call(entry, [term]) :: entry
+  def for_call(entry, args) do
+    chosen = Enum.find(Map.get(entry, :cases, []), %{}, &Shape.all_fit?(args, &1.when))
+    Map.merge(entry, chosen)
+  end
+
+  defp paths, do: Path.wildcard(Path.expand("../../../priv/stdlib/*.json", __DIR__))
+
+  defp parse do
+    for path <- paths(),
         {module, entries} <- read(path),
         {names, fields} <- entries,
         entry = Map.put(entry(fields), :file, Path.basename(path, ".json")),
@@ -19,13 +39,6 @@ defmodule Litmus.Whitelist.Entries do
       [_, function, arity] = Regex.run(~r{^(.+)/(\d+)$}, name)
       {{module(module), String.to_atom(function), String.to_integer(arity)}, entry}
     end
-  end
-
-  @doc "The entry as it applies to a call with these arguments."
-  @spec for_call(entry, [term]) :: entry
-  def for_call(entry, args) do
-    chosen = Enum.find(Map.get(entry, :cases, []), %{}, &Shape.all_fit?(args, &1.when))
-    Map.merge(entry, chosen)
   end
 
   defp read(path),

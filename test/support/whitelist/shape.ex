@@ -146,6 +146,8 @@ defmodule Litmus.Whitelist.Shape do
   defp kind?(value, :list), do: is_list(value)
   defp kind?(value, :fun), do: is_function(value)
 
+  # OTP keeps funs of its own in these handles, which are opaque to a caller.
+  defp data?(value) when is_tuple(value) and elem(value, 0) in [:sslsocket, :reader], do: true
   defp data?([head | tail]), do: data?(head) and data?(tail)
   defp data?(value) when is_tuple(value), do: data?(Tuple.to_list(value))
   defp data?(value) when is_map(value), do: data?(Map.to_list(value))

@@ -1,0 +1,120 @@
+defmodule Litmus.Analysis.Entries.CryptoTest do
+  use ExUnit.Case
+
+  import Litmus.Whitelist.Runs
+
+  @compile {:no_warn_undefined, [:crypto, :public_key]}
+  @key <<1::128>>
+  @keys [@key, "short"]
+  @data [@key, "odd", ""]
+
+  setup_all do
+    start([:crypto, :asn1, :public_key])
+  end
+
+  test ":crypto" do
+    hashes = [:sha256, :sha, :md5, :sha512, :md4, :blake2b, :sm3, :shake128, wrong(:none)]
+    ciphers = [:aes_128_cbc, :aes_ctr, :aes_128_gcm, :rc2_cbc, :chacha20, wrong(:none)]
+    aead = [:aes_128_gcm, :aes_128_ccm, :aes_128_cbc]
+    flags = [true, false]
+    hash = [fresh(fn -> :crypto.hash_init(:sha256) end)]
+    mac = [fresh(fn -> :crypto.mac_init(:hmac, :sha256, @key) end)]
+    cipher = fn -> :crypto.crypto_init(:aes_128_cbc, @key, @key, false) end
+    states = [fresh(cipher), fresh(fn -> tap(cipher.(), &:crypto.crypto_update(&1, "a")) end)]
+    {public, private} = :crypto.generate_key(:rsa, {1024, 65_537})
+    {point, secret} = :crypto.generate_key(:ecdh, :secp256r1)
+    curves = [:secp256r1, :x25519, :sect163k1, wrong(:none)]
+    padding = [:rsa_pkcs1_padding, :rsa_no_padding]
+    kinds = [:rsa, wrong(:ecdsa)]
+    kems = [:mlkem512]
+
+    rows = [
+      {:crypto, "hash/2 hash_init/1 hash_info/1 hash_xof/3", [hashes, @data, [8]]},
+      {:crypto, "hash_update/2 hash_final/1", [hash, @data]},
+      {:crypto, "hash_final_xof/2", [hash, [8]]},
+      {:crypto, "mac/4 macN/5 mac_init/3", [[:hmac], hashes, ["", @key], @data, [4, 99]]},
+      {:crypto, "mac/4 mac_init/3", [[:cmac], ciphers, @keys, @data]},
+      {:crypto, "mac/3 macN/4 mac_init/2", [[:poly1305], [<<1::256>>, "short"], @data, [4]]},
+      {:crypto, "mac_update/2 mac_final/1", [mac, @data]},
+      {:crypto, "mac_finalN/2", [mac, [4, 99]]},
+      {:crypto, "pbkdf2_hmac/5", [hashes, @data, @data, [1], [8]]},
+      {:crypto, "exor/2 hash_equals/2 bytes_to_integer/1 rand_seed/1", [@data, @data]},
+      {:crypto, "mod_pow/3", [[2, 0], [3], [5, 1]]},
+      {:crypto, "cipher_info/1", [ciphers]},
+      {:crypto, "crypto_one_time/5", [ciphers, @keys, @keys, @data, flags]},
+      {:crypto, "crypto_one_time/4", [[:aes_128_ecb | ciphers], @keys, @data, flags]},
+      {:crypto, "crypto_init/4", [ciphers, @keys, @keys, flags]},
+      {:crypto, "crypto_init/3 crypto_dyn_iv_init/3", [ciphers, @keys, flags]},
+      {:crypto, "crypto_update/2 crypto_final/1 crypto_get_data/1", [states, @data]},
+      {:crypto, "crypto_one_time_aead/6", [aead, @keys, [<<1::96>>, ""], @data, [""], [true]]},
+      {:crypto, "crypto_one_time_aead/7", [aead, @keys, [<<1::96>>], @data, [""], [16], [true]]},
+      {:crypto, "crypto_one_time_aead/7",
+       [aead, @keys, [<<1::96>>], @data, [""], @data, [false]]},
+      {:crypto, "crypto_one_time_aead_init/4", [aead, @keys, [16], flags]},
+      {:crypto, "sign/4,5", [kinds, hashes, @data, [private, [3, 1, 1]], [[]]]},
+      {:crypto, "verify/5,6", [kinds, hashes, @data, @data, [public, [3, 1]], [[]]]},
+      {:crypto, "public_encrypt/4 public_decrypt/4", [kinds, @data, [public], padding]},
+      {:crypto, "private_encrypt/4 private_decrypt/4", [kinds, @data, [private], padding]},
+      {:crypto, "privkey_to_pubkey/2", [kinds, [private]]},
+      {:crypto, "generate_key/2,3", [[:ecdh], curves, [secret, ""]]},
+      {:crypto, "generate_key/2", [[:rsa], [{512, 3}, {8, 2}]]},
+      {:crypto, "generate_key/2", [[:dh], [[23, 5], [0, 0]]]},
+      {:crypto, "compute_key/4", [[:ecdh], [point, "junk"], [secret], curves]},
+      {:crypto, "encapsulate_key/2 decapsulate_key/3", [kems, @keys, @keys]},
+      {:crypto, "strong_rand_bytes/1 strong_rand_range/1", [[8, wrong(-1)]]},
+      {:crypto, "rand_uniform/2", [[0, -5, 9], [9]]},
+      {:crypto, "rand_seed/0 rand_seed_s/0 rand_seed_alg/1 rand_seed_alg_s/1", [[:crypto]]},
+      {:crypto, "rand_seed_alg/2 rand_seed_alg_s/2", [[:crypto_aes], ["seed"]]},
+      {:crypto, "supports/0,1 ec_curves/0 info/0 info_lib/0 info_fips/0", [[:hashs]]},
+      {:crypto, "engine_list/0 engine_by_id/1", [["litmus_no_such_engine"]]}
+    ]
+
+    assert faults(rows) == []
+  end
+
+  test ":public_key" do
+    %{cert: der, key: key} =
+      :public_key.pkix_test_root_cert(~c"Litmus", key: {:rsa, 1024, 65_537})
+
+    cert = :public_key.pkix_decode_cert(der, :otp)
+    public = {:RSAPublicKey, elem(key, 2), elem(key, 3)}
+    ders = [der, "junk", "" | damaged(der)]
+    pem = :public_key.pem_encode([{:Certificate, der, :not_encrypted}])
+    secret = {{~c"AES-128-CBC", @key}, ~c"password"}
+    locked = :public_key.pem_entry_encode(:RSAPrivateKey, key, secret)
+    entries = [locked | Enum.map(ders, &{:Certificate, &1, :not_encrypted})]
+    types = [:Certificate, :RSAPrivateKey, :PrivateKeyInfo, :SubjectPublicKeyInfo, wrong(:None)]
+    curve = :public_key.generate_key({:namedCurve, :secp256r1})
+    hashes = [:sha256, :md4]
+
+    rows = [
+      {:public_key, "pem_decode/1", [[pem, "junk" | damaged(pem)]]},
+      {:public_key, "pem_encode/1", [[entries]]},
+      {:public_key, "pem_entry_decode/1,2", [entries, [~c"password", ~c"other"]]},
+      {:public_key, "pem_entry_encode/2,3 der_encode/2", [types, [key], [secret]]},
+      {:public_key, "der_decode/2", [types, ders]},
+      {:public_key, "pkix_decode_cert/2", [ders, [:otp, :plain]]},
+      {:public_key, "pkix_encode/3", [[:OTPCertificate], [cert], [:otp]]},
+      {:public_key, "pkix_is_self_signed/1 pkix_is_fixed_dh_cert/1 pkix_subject_id/1", [ders]},
+      {:public_key, "pkix_dist_point/1 pkix_dist_points/1 pkix_crl_issuer/1", [ders]},
+      {:public_key, "pkix_normalize_name/1 short_name_hash/1", [[elem(elem(cert, 1), 4)]]},
+      {:public_key, "pkix_issuer_id/2", [ders, [:self, :other]]},
+      {:public_key, "pkix_is_issuer/2 pkix_crl_verify/2", [ders, [der]]},
+      {:public_key, "pkix_verify/2", [ders, [public]]},
+      {:public_key, "pkix_sign/2", [[elem(cert, 1)], [key, curve]]},
+      {:public_key, "pkix_verify_hostname/2,3", [ders, [[dns_id: ~c"localhost"]], [[]]]},
+      {:public_key, "pkix_path_validation/3", [[der, "junk"], Enum.map(ders, &[&1]), [[]]]},
+      {:public_key, "pkix_crls_validate/3", [[cert], [[]], [[]]]},
+      {:public_key, "sign/3,4", [@data, hashes, [key, curve], [[]]]},
+      {:public_key, "verify/4,5", [@data, hashes, @data, [public], [[]]]},
+      {:public_key, "encrypt_private/2,3 decrypt_private/2,3", [[der | @data], [key], [[]]]},
+      {:public_key, "encrypt_public/2,3 decrypt_public/2,3", [[der | @data], [public], [[]]]},
+      {:public_key, "generate_key/1", [[{:namedCurve, :secp256r1}, {:rsa, 8, 2}]]},
+      {:public_key, "compute_key/2", [[{:ECPoint, elem(curve, 4)}, {:ECPoint, "junk"}], [curve]]},
+      {:public_key, "dh_gex_group/4", [[1], [2048], [8192, 1], [:undefined]]},
+      {:public_key, "cacerts_get/0 cacerts_load/0,1", [["litmus_no_such_file"]]}
+    ]
+
+    assert faults(rows) == []
+  end
+end
