@@ -61,15 +61,16 @@ defmodule Litmus.Projects.DocsTest do
 
     assert docs(project, Shop) == %{
              __struct__: docs(plain, Shop).__struct__,
-             total: "Adds up.\n\n## Raises\n\nCan raise `ArgumentError`.\n",
-             same: "## Raises\n\nNothing, given arguments of the right types.\n",
-             pay: "## Raises\n\nUnknown: Litmus cannot name all that it can raise.\n",
+             total: "Adds up.\n\n## Raises\n\n`ArgumentError`.\n",
+             same: "**Raises:** Nothing, given arguments of the right types.\n",
+             pay: "**Raises:** Unknown: Litmus cannot name all that it can raise.\n",
              each:
-               "## Raises\n\nNothing of its own. It passes on a failure of code that it is given in `fun`.\n",
-             quit: "## Raises\n\nCan raise Shop.Secret. It can also exit.\n",
+               "**Raises:** Nothing of its own. It passes on a failure of code that it is given in `fun`.\n",
+             quit: "**Raises:** Shop.Secret. It can also exit.\n",
              int:
                "See `Parse.int/1`.\n\n## Raises\n\nNothing, given arguments of the right types.\n",
-             told: "Mine.\n\n## Raises\n\nWhen it must.\n\n## Inferred by Litmus\n\nCan throw.\n",
+             told:
+               "Mine.\n\n## Raises\n\nWhen it must.\n\n## Inferred failures\n\nNo exception, but it can throw.\n",
              hidden: :hidden,
              _internal: docs(plain, Shop)._internal,
              macro: :none
@@ -86,11 +87,11 @@ defmodule Litmus.Projects.DocsTest do
 
     assert {output, 0} = Project.run(project, "sh", ["-c", "iex -S mix < session"])
     assert output =~ "Compiling 1 file"
-    assert output =~ "Can raise `ArgumentError` or `KeyError`."
+    assert output =~ "`ArgumentError` or `KeyError`."
     assert output =~ ~r/The price.\s+## Raises\s+.*KeyError/
 
     assert docs(project, Shop).total ==
-             "Adds up.\n\n## Raises\n\nCan raise `ArgumentError` or `KeyError`.\n"
+             "Adds up.\n\n## Raises\n\n`ArgumentError` or `KeyError`.\n"
 
     Project.write(project, %{"mix.exs" => mix_exs(doc: true)})
     assert {output, 1} = Project.mix(project, ["compile"])
@@ -116,6 +117,7 @@ defmodule Litmus.Projects.DocsTest do
       defmodule Store do
         use Litmus
         @callback_raises load: #{bound}
+        @doc "Loads, as `c:load/1` must.\\n\\nAt length."
         @callback load(term) :: term
         def read(x), do: #{body}
       end
@@ -139,11 +141,14 @@ defmodule Litmus.Projects.DocsTest do
 
     assert {output, 1} = Project.mix(project, ["compile"])
     assert codes(output) == ["LIT008"]
-    assert docs(project, Disk).load =~ "Can raise `ArgumentError`."
+    assert docs(project, Disk).load =~ "`ArgumentError`."
 
     Project.write(project, %{"apps/core/lib/store.ex" => core.("[:throw]", "throw(x)")})
     Project.mix!(project, ["compile"])
-    assert docs(project, Disk).load =~ "Can throw."
+
+    assert docs(project, Disk).load ==
+             "Loads, as `c:Store.load/1` must.\n\nCallback implementation for `c:Store.load/1`.\n\n" <>
+               "## Raises\n\nNo exception, but it can throw.\n"
   end
 
   defp mix_exs(options),

@@ -6,9 +6,9 @@ defmodule Litmus.Compile.Docs do
   # into the compiled files. A stamp spares a compile that has nothing to do, and its file says
   # that there are sections to take out again.
 
-  alias Litmus.{Engine, Settings, Sources}
+  alias Litmus.{Check, Engine, Settings, Sources}
   alias Litmus.Compile.{Build, Diagnostics, Stamp}
-  alias Litmus.Compile.Docs.{Chunk, Entries}
+  alias Litmus.Compile.Docs.{Borrowed, Chunk, Entries}
   alias Litmus.Wording.AnalysisError
 
   @spec update(Build.t()) :: :ok
@@ -55,15 +55,32 @@ defmodule Litmus.Compile.Docs do
     consolidated = consolidated()
     hidden = Entries.hidden_exceptions(for {_module, {:ok, summaries}} <- answers, do: summaries)
 
+    behaviours =
+      Map.new(answers, fn {module, _answer} -> {module, behaviours(sources[module])} end)
+
+    borrowed =
+      behaviours
+      |> Map.values()
+      |> Enum.concat()
+      |> Enum.uniq()
+      |> Map.new(&{&1, Borrowed.of_behaviour(&1)})
+
     for {module, {:file, beam}} <- sources do
       case answers[module] do
-        {:ok, summaries} -> Chunk.change(beam, &Entries.add_sections(&1, summaries, hidden))
-        _hidden_or_unreadable -> Chunk.change(beam, & &1)
+        {:ok, summaries} ->
+          callbacks = Enum.reduce(behaviours[module], %{}, &Map.merge(borrowed[&1], &2))
+          Chunk.change(beam, &Entries.add_sections(&1, summaries, hidden, callbacks))
+
+        _hidden_or_unreadable ->
+          Chunk.change(beam, & &1)
       end
 
       for {:file, copy} <- Enum.map(consolidated, & &1[module]), do: Chunk.copy(beam, copy)
     end
   end
+
+  defp behaviours(source),
+    do: source |> Check.chunk(:attributes) |> Keyword.get_values(:behaviour) |> Enum.concat()
 
   # The VM reads a protocol's docs from its consolidated copy. An umbrella has those at its root.
   defp consolidated do

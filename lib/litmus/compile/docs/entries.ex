@@ -2,7 +2,7 @@ defmodule Litmus.Compile.Docs.Entries do
   @moduledoc false
   # Adds the "Raises" section to the entries of a module's docs.
 
-  alias Litmus.Compile.Docs.Chunk
+  alias Litmus.Compile.Docs.{Borrowed, Chunk}
   alias Litmus.Engine.Answer
 
   @doc "Whether these are the docs of an Elixir module that is not hidden."
@@ -25,27 +25,40 @@ defmodule Litmus.Compile.Docs.Entries do
     Enum.filter(raised, &match?({:docs_v1, _, _, _, :hidden, _, _}, Code.fetch_docs(&1)))
   end
 
-  @spec add_sections(Chunk.docs(), [Answer.summary()], [module]) :: Chunk.docs()
-  def add_sections({:docs_v1, anno, language, format, doc, meta, entries}, summaries, hidden) do
+  @spec add_sections(Chunk.docs(), [Answer.summary()], [module], Borrowed.callbacks()) ::
+          Chunk.docs()
+  def add_sections(
+        {:docs_v1, anno, language, format, doc, meta, entries},
+        summaries,
+        hidden,
+        callbacks
+      ) do
     infos = Map.new(summaries, fn {name, arity, _level, info} -> {{name, arity}, info} end)
-    {:docs_v1, anno, language, format, doc, meta, Enum.map(entries, &entry(&1, infos, hidden))}
+
+    {:docs_v1, anno, language, format, doc, meta,
+     Enum.map(entries, &entry(&1, infos, hidden, callbacks))}
   end
 
-  defp entry({{:function, name, arity} = key, anno, signature, doc, meta} = entry, infos, hidden) do
+  defp entry(
+         {{:function, name, arity} = key, anno, signature, doc, meta} = entry,
+         infos,
+         hidden,
+         callbacks
+       ) do
     # One entry stands for all the arities that default arguments make.
     arities = for given <- (arity - Map.get(meta, :defaults, 0))..arity, do: infos[{name, given}]
 
     if public?(name, doc) and nil not in arities do
       texts = if is_map(doc), do: doc, else: %{}
-      text = Map.get_lazy(texts, "en", fn -> default_text(meta) end)
-      section = heading(text) <> "\n\n" <> body(arities, List.last(signature), hidden) <> "\n"
-      {key, anno, signature, Map.put(texts, "en", text <> gap(text) <> section), meta}
+      text = Map.get_lazy(texts, "en", fn -> borrowed({name, arity}, meta, callbacks) end)
+      text = with_section(text, body(arities, List.last(signature), hidden))
+      {key, anno, signature, Map.put(texts, "en", text), meta}
     else
       entry
     end
   end
 
-  defp entry(type_callback_or_macro, _infos, _hidden), do: type_callback_or_macro
+  defp entry(type_callback_or_macro, _infos, _hidden, _callbacks), do: type_callback_or_macro
 
   # Tools hide a name with a leading underscore for as long as it has no docs.
   defp public?(_name, :hidden), do: false
@@ -54,26 +67,17 @@ defmodule Litmus.Compile.Docs.Entries do
   defp public?(name, doc),
     do: (is_map(doc) and doc != %{}) or not String.starts_with?("#{name}", "_")
 
-  # ExDoc says this of a delegate only while it has no docs.
-  defp default_text(%{delegate_to: {module, name, arity}}) do
-    target = Exception.format_mfa(module, name, arity)
+  defp borrowed(_function, %{delegate_to: target}, _callbacks), do: Borrowed.of_delegate(target)
+  defp borrowed(function, _meta, callbacks), do: Map.get(callbacks, function, "")
 
-    with {:docs_v1, _, _, _, doc, _, entries} when doc != :hidden <- Code.fetch_docs(module),
-         {_, _, _, doc, _} when doc != :hidden <-
-           List.keyfind(entries, {:function, name, arity}, 0) do
-      "See `#{target}`."
-    else
-      _hidden_or_undocumented -> ""
-    end
-  end
+  # Completion and ExDoc's summary show a first paragraph, where a heading would be out of place.
+  defp with_section("", body), do: "**Raises:** #{body}\n"
+  defp with_section(text, body), do: "#{text}#{gap(text)}#{heading(text)}\n\n#{body}\n"
 
-  defp default_text(_meta), do: ""
-
-  defp gap(""), do: ""
   defp gap(text), do: if(String.ends_with?(text, "\n"), do: "\n", else: "\n\n")
 
   defp heading(text),
-    do: if(text =~ ~r/^#+ +Raises\b/m, do: "## Inferred by Litmus", else: "## Raises")
+    do: if(text =~ ~r/^#+ +Raises\b/m, do: "## Inferred failures", else: "## Raises")
 
   defp body(arities, signature, hidden) do
     known = Enum.reject(arities, &(&1 == :unknown))
@@ -85,19 +89,20 @@ defmodule Litmus.Compile.Docs.Entries do
           Enum.any?(known, &(&1[key] != :none)),
           do: verb
 
-    raises = if names == [], do: [], else: ["raise " <> listed(names)]
-
     can =
       cond do
         known != arities or :dynamic in errors ->
           "Unknown: Litmus cannot name all that it can raise." <>
-            if(names == [], do: "", else: " It can #{hd(raises)}.")
+            if(names == [], do: "", else: " It can raise #{listed(names)}.")
 
         names != [] and classes != [] ->
-          "Can #{hd(raises)}. It can also #{listed(classes)}."
+          "#{listed(names)}. It can also #{listed(classes)}."
 
-        names != [] or classes != [] ->
-          "Can #{listed(raises ++ classes)}."
+        names != [] ->
+          "#{listed(names)}."
+
+        classes != [] ->
+          "No exception, but it can #{listed(classes)}."
 
         List.last(known).callbacks != [] ->
           "Nothing of its own."
