@@ -7,12 +7,13 @@
 //! Modules in the folders after `--` are read only as callees. Those in the system's
 //! library folders count as the toolchain's.
 
-use litmus_core::error::ModuleError;
-use litmus_core::name::Atom;
+use litmus_core::base::error::ModuleError;
+use litmus_core::base::name::Atom;
+use litmus_core::base::workers;
+use litmus_core::domain::RawReasons;
+use litmus_core::domain::models::Models;
 use litmus_core::program::{Assumptions, Loaded, Loader, Program, Source, World};
-use litmus_core::question::{self, Question};
-use litmus_core::whitelist::Whitelist;
-use litmus_core::{Dialect, workers};
+use litmus_core::query::question::{self, Question};
 use std::collections::BTreeMap;
 use std::error::Error;
 use std::path::PathBuf;
@@ -59,14 +60,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     let loader = Folders(files(folders, "beam")?);
     let entries = files(std::slice::from_ref(whitelist), "json")?.into_iter();
     let entries = entries.map(|(name, path)| fs::read(path).map(|bytes| (name.to_string(), bytes)));
-    let whitelist = Arc::new(Whitelist::parse(&entries.collect::<Result<Vec<_>, _>>()?)?);
-    let dialect = Dialect {
+    let whitelist = Arc::new(Models::parse(&entries.collect::<Result<Vec<_>, _>>()?)?);
+    let raw_reasons = RawReasons {
         with_tag: Atom::new("with_clause"),
         checks_struct_update: true,
         field_badmap: false,
     };
     let analysis = workers::builder().spawn(move || {
-        let (start, program) = (Instant::now(), Program::new(whitelist, dialect));
+        let (start, program) = (Instant::now(), Program::new(whitelist, raw_reasons));
         let assumptions = Assumptions::default();
         let answers = question::answer(
             &World::open(&program, &loader, &assumptions),

@@ -2,13 +2,13 @@
 
 mod support;
 
-use litmus_core::name::Atom;
-use litmus_core::program::Ledger;
-use litmus_core::question::Question;
-use litmus_core::reach::reachable_labels;
-use litmus_core::term::Value;
-use litmus_core::whitelist::Whitelist;
-use litmus_core::workers;
+use litmus_core::base::name::Atom;
+use litmus_core::base::reach::reachable_labels;
+use litmus_core::base::term::Value;
+use litmus_core::base::workers;
+use litmus_core::domain::models::Models;
+use litmus_core::program::Cache;
+use litmus_core::query::question::Question;
 use std::sync::atomic::Ordering;
 use support::*;
 
@@ -51,14 +51,14 @@ fn an_edit_two_calls_away_changes_the_answer() {
 }
 
 #[test]
-fn a_stored_ledger_answers_without_loading_until_the_code_changes() {
+fn a_stored_cache_answers_without_loading_until_the_code_changes() {
     let (mut memory, first, second) = (chain(), program(), program());
     let cold = memory.ask(&first, Question::Summaries, "a");
-    let stored = first.ledger.lock().encode(7);
-    assert!(Ledger::decode(&stored, 8).is_none());
-    assert!(Ledger::decode(&stored[..stored.len() - 1], 7).is_none());
+    let stored = first.cache.lock().encode(7);
+    assert!(Cache::decode(&stored, 8).is_none());
+    assert!(Cache::decode(&stored[..stored.len() - 1], 7).is_none());
 
-    *second.ledger.lock() = Ledger::decode(&stored, 7).unwrap();
+    *second.cache.lock() = Cache::decode(&stored, 7).unwrap();
     memory.loads.store(0, Ordering::Relaxed);
     assert_eq!(memory.ask(&second, Question::Summaries, "a"), cold);
     assert_eq!(memory.loads.load(Ordering::Relaxed), 0);
@@ -103,7 +103,7 @@ fn a_damaged_module_says_how() {
 fn a_wrong_whitelist_entry_is_named() {
     let problem = |entry: &str| {
         let file = format!(r#"{{"Enum": {{"map/2": {entry}}}}}"#);
-        Whitelist::parse(&[("enum.json".to_owned(), file.into_bytes())]).err().unwrap_or_default()
+        Models::parse(&[("enum.json".to_owned(), file.into_bytes())]).err().unwrap_or_default()
     };
     assert_eq!(problem(r#"{"returns": "[$2(each($1))]"}"#), "");
     assert_eq!(

@@ -9,18 +9,18 @@
 mod support;
 
 use fastrand::Rng;
-use litmus_core::name::{Atom, digest};
-use litmus_core::program::Ledger;
-use litmus_core::question::Question;
-use litmus_core::term::{Arena, Value, decode};
-use litmus_core::whitelist::Whitelist;
+use litmus_core::base::name::{Atom, digest};
+use litmus_core::base::term::{Arena, Value, decode};
+use litmus_core::domain::models::Models;
+use litmus_core::program::Cache;
+use litmus_core::query::question::Question;
 use std::time::{Duration, Instant};
 use std::{env, fs};
 use support::*;
 
 const QUICK_CASES: u64 = 400;
 const SEED_BYTES: usize = 12_000;
-const SURVEY: Question = Question::Survey { paths: true, lints: true, promised: false };
+const SURVEY: Question = Question::Details { paths: true, lints: true, promised: false };
 
 fn fuzz(name: &str, mut case: impl FnMut(&mut Rng) + Send) {
     let seconds = env::var("LITMUS_FUZZ_SECONDS").ok().and_then(|text| text.parse().ok());
@@ -168,7 +168,7 @@ fn whitelist_entries() {
     fuzz("whitelist entries", |rng| {
         let entry = damage(entries[rng.usize(..entries.len())].as_bytes(), rng);
         let file = [br#"{"Enum": {"#, &entry[..], b"}}"].concat();
-        let parsed = Whitelist::parse(&[("fuzz.json".to_owned(), file)]);
+        let parsed = Models::parse(&[("fuzz.json".to_owned(), file)]);
         assert!(parsed.err().is_none_or(|problem| problem.starts_with("fuzz.json: ")));
     });
 }
@@ -180,11 +180,11 @@ fn ledgers() {
         program(),
     );
     memory.ask(&program, Question::Summaries, "a");
-    let stored = program.ledger.lock().encode(0);
+    let stored = program.cache.lock().encode(0);
     fuzz("ledgers", |rng| {
         // With a right checksum, so that the damage reaches the decoder.
         let body = damage(&stored[8..], rng);
-        let ledger = Ledger::decode(&[&digest(&body).to_be_bytes()[..], &body].concat(), 0);
-        assert!(ledger.is_none_or(|ledger| Ledger::decode(&ledger.encode(0), 0).is_some()));
+        let cache = Cache::decode(&[&digest(&body).to_be_bytes()[..], &body].concat(), 0);
+        assert!(cache.is_none_or(|cache| Cache::decode(&cache.encode(0), 0).is_some()));
     });
 }

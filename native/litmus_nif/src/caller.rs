@@ -1,6 +1,6 @@
 //! The process that asked a question.
 
-use litmus_core::term::Value;
+use litmus_core::base::term::Value;
 use parking_lot::Mutex;
 use rustler::{Encoder, LocalPid, NewBinary, OwnedEnv};
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -5,12 +5,13 @@ use crate::files::{self, Digests};
 use crate::loader::VmLoader;
 use crate::request::Request;
 use crate::store;
-use litmus_core::name::{digest, mix};
+use litmus_core::base::limits;
+use litmus_core::base::name::{digest, mix};
+use litmus_core::base::term::{Arena, Value, decode};
+use litmus_core::domain::models::Models;
 use litmus_core::program::{Program, World};
-use litmus_core::question::Question;
-use litmus_core::term::{Arena, Value, decode};
-use litmus_core::whitelist::Whitelist;
-use litmus_core::{limits, question};
+use litmus_core::query::question;
+use litmus_core::query::question::Question;
 use parking_lot::Mutex;
 use std::path::Path;
 use std::sync::Arc;
@@ -24,7 +25,7 @@ struct Engine {
 
 /// It is taken out while a question runs, so one that panics leaves nothing half done behind.
 static SHARED: Mutex<Option<Engine>> = Mutex::new(None);
-static WHITELIST: Mutex<Option<(u64, Arc<Whitelist>)>> = Mutex::new(None);
+static WHITELIST: Mutex<Option<(u64, Arc<Models>)>> = Mutex::new(None);
 
 /// Gives the answer to `deliver`, then does what the caller need not wait for.
 pub fn answer(request: &[u8], caller: &Caller, deliver: impl FnOnce(Value)) -> Result<(), String> {
@@ -36,7 +37,7 @@ pub fn answer(request: &[u8], caller: &Caller, deliver: impl FnOnce(Value)) -> R
     let version = mix(stamp, digest(build.as_bytes()));
     let fresh = || Engine {
         version,
-        program: Program::new(whitelist, request.dialect),
+        program: Program::new(whitelist, request.raw_reasons),
         digests: Digests::default(),
     };
     if !request.cache {
@@ -48,15 +49,15 @@ pub fn answer(request: &[u8], caller: &Caller, deliver: impl FnOnce(Value)) -> R
     let file = request.cache_dir.as_ref().map(|dir| store::file(dir, &request.version));
     let engine = shared.take().filter(|engine| engine.version == version).unwrap_or_else(|| {
         let engine = fresh();
-        *engine.program.ledger.lock() =
+        *engine.program.cache.lock() =
             file.as_ref().and_then(|file| store::read(file, version)).unwrap_or_default();
         engine
     });
     let answer = engine.answer(&request, caller);
-    let is_whole = !caller.is_gone() && !engine.program.ledger.lock().torn;
+    let is_whole = !caller.is_gone() && !engine.program.cache.lock().torn;
     // Contracts are cheap to read, and a survey follows them.
     if let Some(file) = file.filter(|_| is_whole && request.question != Some(Question::Contracts)) {
-        store::write(&file, &mut engine.program.ledger.lock(), version);
+        store::write(&file, &mut engine.program.cache.lock(), version);
     }
     deliver(answer);
     *shared = (is_whole && engine.program.nodes() <= limits::RETAINED_NODES).then_some(engine);
@@ -76,13 +77,13 @@ impl Engine {
     }
 }
 
-fn whitelist(dir: &Path) -> Result<(u64, Arc<Whitelist>), String> {
+fn whitelist(dir: &Path) -> Result<(u64, Arc<Models>), String> {
     let files = files::read_all(dir, "json")
         .map_err(|error| format!("cannot read {}: {error}", dir.display()))?;
-    let stamp = Whitelist::stamp(&files);
+    let stamp = Models::stamp(&files);
     let mut known = WHITELIST.lock();
     match known.as_ref().filter(|(found, _)| *found == stamp) {
         Some(found) => Ok(found.clone()),
-        None => Ok(known.insert((stamp, Arc::new(Whitelist::parse(&files)?))).clone()),
+        None => Ok(known.insert((stamp, Arc::new(Models::parse(&files)?))).clone()),
     }
 }

@@ -1,8 +1,8 @@
 //! Reading files, and knowing their content without reading them again.
 
-use litmus_core::error::ModuleError;
-use litmus_core::limits;
-use litmus_core::name::digest;
+use litmus_core::base::error::ModuleError;
+use litmus_core::base::limits;
+use litmus_core::base::name::digest;
 use parking_lot::Mutex;
 use std::collections::HashMap;
 use std::fs::{self, File, Metadata};

@@ -9,7 +9,7 @@ mod request;
 mod store;
 
 use caller::Caller;
-use litmus_core::term::Value;
+use litmus_core::base::term::Value;
 use rustler::{Atom, Binary, Env, ResourceArc};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, mpsc};
@@ -27,7 +27,7 @@ fn ask(env: Env, id: u64, request: Binary) -> rustler::NifResult<ResourceArc<Job
     let (replies, inbox) = mpsc::channel();
     let caller = Caller::new(env.pid(), id, inbox);
     let request = request.to_vec();
-    let thread = litmus_core::workers::builder().spawn(move || {
+    let thread = litmus_core::base::workers::builder().spawn(move || {
         let deliver = |answer| caller.finish(&Value::tagged("ok", answer));
         let outcome = catch_unwind(AssertUnwindSafe(|| engine::answer(&request, &caller, deliver)));
         if let Err(why) = outcome.unwrap_or_else(|panic| Err(describe(&*panic))) {
@@ -57,7 +57,7 @@ fn cancel(job: ResourceArc<Job>) -> Atom {
 
 #[rustler::nif(schedule = "DirtyCpu")]
 fn reachable_labels(edges: Vec<(usize, usize)>, labels: Vec<Vec<usize>>) -> Vec<Vec<usize>> {
-    litmus_core::reach::reachable_labels(&edges, &labels)
+    litmus_core::base::reach::reachable_labels(&edges, &labels)
 }
 
 fn describe(panic: &(dyn std::any::Any + Send)) -> String {

@@ -4,11 +4,11 @@
 use crate::caller::Caller;
 use crate::files::{self, Digests};
 use crate::request::Request;
-use litmus_core::error::ModuleError;
-use litmus_core::name::{Atom, digest};
+use litmus_core::base::error::ModuleError;
+use litmus_core::base::name::{Atom, digest};
+use litmus_core::base::term::Term::{self, Atom as Word, Binary, Tuple};
+use litmus_core::base::term::{Arena, Value, decode};
 use litmus_core::program::{Loaded, Loader, Source};
-use litmus_core::term::Term::{self, Atom as Word, Binary, Tuple};
-use litmus_core::term::{Arena, Value, decode};
 use parking_lot::Mutex;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

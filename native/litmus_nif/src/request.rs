@@ -1,10 +1,10 @@
 //! What `Litmus.Engine` sends.
 
-use litmus_core::Dialect;
-use litmus_core::name::Atom;
+use litmus_core::base::name::Atom;
+use litmus_core::base::term::Term::{self, Atom as Word, Tuple};
+use litmus_core::domain::RawReasons;
 use litmus_core::program::{Assumptions, Declared};
-use litmus_core::question::Question;
-use litmus_core::term::Term::{self, Atom as Word, Tuple};
+use litmus_core::query::question::Question;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -18,7 +18,7 @@ pub struct Request {
     pub code_path: Vec<PathBuf>,
     pub toolchain: Vec<PathBuf>,
     pub version: String,
-    pub dialect: Dialect,
+    pub raw_reasons: RawReasons,
     pub whitelist: PathBuf,
 }
 
@@ -26,12 +26,12 @@ impl Request {
     pub fn read(request: &Term) -> Option<Request> {
         let path = |term: &Term| term.text().map(PathBuf::from);
         let paths = |key| request.get(key)?.list()?.iter().map(path).collect::<Option<_>>();
-        let dialect = request.get("dialect")?;
+        let raw_reasons = request.get("dialect")?;
         Some(Request {
             question: match request.get("question")? {
                 Word("summaries") => Some(Question::Summaries),
                 Word("contracts") => Some(Question::Contracts),
-                Tuple([Word("survey"), options]) => Some(Question::Survey {
+                Tuple([Word("survey"), options]) => Some(Question::Details {
                     paths: options.is_set("paths"),
                     lints: options.is_set("lints"),
                     promised: options.is_set("promised"),
@@ -51,10 +51,10 @@ impl Request {
             code_path: paths("code_path")?,
             toolchain: paths("toolchain")?,
             version: request.get("version")?.text()?,
-            dialect: Dialect {
-                with_tag: dialect.get("with_tag")?.atom()?,
-                checks_struct_update: dialect.is_set("checks_struct_update"),
-                field_badmap: dialect.is_set("field_badmap"),
+            raw_reasons: RawReasons {
+                with_tag: raw_reasons.get("with_tag")?.atom()?,
+                checks_struct_update: raw_reasons.is_set("checks_struct_update"),
+                field_badmap: raw_reasons.is_set("field_badmap"),
             },
             whitelist: path(request.get("whitelist")?)?,
         })

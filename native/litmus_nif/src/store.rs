@@ -3,8 +3,8 @@
 //! It is derived data. A file that is damaged or from another build is as good as none, and a
 //! failure to write one only costs time.
 
-use litmus_core::limits;
-use litmus_core::program::Ledger;
+use litmus_core::base::limits;
+use litmus_core::program::Cache;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -16,18 +16,18 @@ pub fn file(dir: &Path, toolchain: &str) -> PathBuf {
     dir.join(format!("answers-{toolchain}.cache"))
 }
 
-pub fn read(file: &Path, version: u64) -> Option<Ledger> {
+pub fn read(file: &Path, version: u64) -> Option<Cache> {
     fs::metadata(file)
         .ok()
         .filter(|found| found.is_file() && found.len() <= limits::INPUT_BYTES as u64)?;
-    Ledger::decode(&fs::read(file).ok()?, version)
+    Cache::decode(&fs::read(file).ok()?, version)
 }
 
-pub fn write(file: &Path, ledger: &mut Ledger, version: u64) {
-    let Some(dir) = file.parent().filter(|_| std::mem::take(&mut ledger.unsaved)) else { return };
+pub fn write(file: &Path, cache: &mut Cache, version: u64) {
+    let Some(dir) = file.parent().filter(|_| std::mem::take(&mut cache.unsaved)) else { return };
     let temporary = file.with_extension(format!("{}.partial", std::process::id()));
     let written =
-        fs::create_dir_all(dir).and_then(|()| fs::write(&temporary, ledger.encode(version)));
+        fs::create_dir_all(dir).and_then(|()| fs::write(&temporary, cache.encode(version)));
     if written.and_then(|()| fs::rename(&temporary, file)).is_err() {
         drop(fs::remove_file(&temporary));
     }

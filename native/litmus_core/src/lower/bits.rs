@@ -1,7 +1,7 @@
 //! The bit syntax, which both languages share.
 
-use crate::ir::{BitsExpr, BitsPattern, Expr, Line, Pattern, Segment, Slot};
-use crate::shape::{Ints, Kinds, Range, Shape};
+use crate::domain::ir::{BitsExpr, BitsPattern, Expr, Line, Pattern, Segment, Slot};
+use crate::domain::shape::{Ints, Kinds, Range, Shape};
 
 /// A segment's type specifiers.
 #[derive(Clone, Copy, Default)]

@@ -1,11 +1,11 @@
 //! What both front ends need while they lower one function: slots, captures and limits.
 
 use super::{Context, guards};
-use crate::effects::{Construct, Place, Reason};
-use crate::ir::*;
-use crate::limits;
-use crate::name::{Atom, Mfa, mix};
-use crate::shape::{Kinds, MapShape, Range, Shape};
+use crate::base::limits;
+use crate::base::name::{Atom, Mfa, mix};
+use crate::domain::effects::{Construct, Place, Reason};
+use crate::domain::ir::*;
+use crate::domain::shape::{Kinds, MapShape, Range, Shape};
 use std::sync::Arc;
 
 pub struct Builder {

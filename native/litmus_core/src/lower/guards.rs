@@ -4,9 +4,9 @@
 //! folded away. `f(x) when x > 0` does not, because of floats: it keeps its guard, and gets a row
 //! for the values that certainly pass. Whatever is not understood gives no rows.
 
-use crate::ir::{Clause, Comparison, Expr, MapPattern, Pattern, Primitive, Slot};
-use crate::limits;
-use crate::shape::{Key, Kinds, Shape};
+use crate::base::limits;
+use crate::domain::ir::{Clause, Comparison, Expr, MapPattern, Pattern, Primitive, Slot};
+use crate::domain::shape::{Key, Kinds, Shape};
 
 /// A variable, or a field of one.
 #[derive(Clone, PartialEq)]

@@ -1,8 +1,8 @@
 //! The shapes of literal terms.
 
-use crate::name::Atom;
-use crate::shape::{Kinds, Shape};
-use crate::term::Term;
+use crate::base::name::Atom;
+use crate::base::term::Term;
+use crate::domain::shape::{Kinds, Shape};
 
 /// The shape of a term that has no parts.
 pub fn scalar(term: &Term) -> Option<Shape> {

@@ -1,6 +1,6 @@
 //! The two front ends, from a module's debug information to the IR.
 //!
-//! A form that is not recognised becomes [`Expr::Unknown`](crate::ir::Expr::Unknown).
+//! A form that is not recognised becomes [`Expr::Unknown`](crate::domain::ir::Expr::Unknown).
 
 mod bits;
 mod builder;
@@ -12,12 +12,12 @@ mod types;
 
 pub use types::{Signature, Type, Types};
 
-use crate::effects::Dialect;
-use crate::error::ModuleError;
-use crate::ir::{Expr, Function, Primitive, Role};
-use crate::name::{Atom, Mfa, atom};
-use crate::shape::{Key, Shape};
-use crate::term::Term;
+use crate::base::error::ModuleError;
+use crate::base::name::{Atom, Mfa, atom};
+use crate::base::term::Term;
+use crate::domain::effects::RawReasons;
+use crate::domain::ir::{Expr, Function, Primitive, Role};
+use crate::domain::shape::{Key, Shape};
 
 pub struct Lowered {
     pub file: Atom,
@@ -39,7 +39,7 @@ pub struct StructFields {
 pub struct Context {
     pub module: Atom,
     pub toolchain: bool,
-    pub dialect: Dialect,
+    pub raw_reasons: RawReasons,
 }
 
 /// Lowers the contents of a `Dbgi` chunk.

@@ -2,8 +2,9 @@
 //! they only tell the lints which patterns a programmer meant to cover.
 
 use super::Context;
-use crate::name::{Atom, Mfa};
-use crate::term::Term;
+use crate::base::limits;
+use crate::base::name::{Atom, Mfa};
+use crate::base::term::Term;
 use rustc_hash::FxHashMap;
 
 #[derive(Default)]
@@ -27,8 +28,6 @@ pub enum Type {
     Named(Mfa),
 }
 
-const DEPTH: usize = 8;
-
 impl Types {
     /// Reads the `spec` and `type` attributes among Erlang forms.
     pub(super) fn read(forms: &[Term], context: Context) -> Types {
@@ -39,7 +38,9 @@ impl Types {
             match (*kind, value) {
                 ("type", [name, body, List(parameters)]) => {
                     let key = name.atom().map(|name| (name, parameters.len()));
-                    types.definitions.extend(key.map(|key| (key, read(body, context, DEPTH))));
+                    types
+                        .definitions
+                        .extend(key.map(|key| (key, read(body, context, limits::TYPE_DEPTH))));
                 }
                 ("spec", [Tuple([name, arity]), List(clauses)]) => {
                     let signatures = clauses.iter().map(|clause| signature(clause, context));
@@ -64,8 +65,9 @@ fn signature(form: &Term, context: Context) -> Option<Signature> {
     else {
         return None;
     };
-    let parameters = parameters.iter().map(|parameter| read(parameter, context, DEPTH)).collect();
-    Some(Signature { parameters, result: read(result, context, DEPTH) })
+    let parameters =
+        parameters.iter().map(|parameter| read(parameter, context, limits::TYPE_DEPTH)).collect();
+    Some(Signature { parameters, result: read(result, context, limits::TYPE_DEPTH) })
 }
 
 fn read(form: &Term, context: Context, depth: usize) -> Type {

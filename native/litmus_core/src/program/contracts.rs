@@ -1,10 +1,10 @@
 //! What a module declares about itself in its attributes.
 
-use crate::effects::{Class, Dialect, Event, Tier};
-use crate::name::{Atom, atom};
-use crate::shape::Shape;
-use crate::term::Term::{self, Atom as Word, List, Tuple};
-use crate::term::Value;
+use crate::base::name::Atom;
+use crate::domain::effects::{Bound, Event, RawReasons};
+
+use crate::base::term::Term::{self, Atom as Word, List, Tuple};
+use crate::base::term::Value;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
@@ -29,10 +29,6 @@ pub struct Declared {
     /// Positions from 0.
     pub parameters: Vec<(usize, Bound)>,
 }
-
-/// Exceptions, `throw` and `exit`; `None` is `:any`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Bound(Option<Vec<Atom>>);
 
 impl Attributes {
     /// Reads a keyword list in which a key may repeat, and a value may or may not be in a list.
@@ -89,14 +85,14 @@ impl Declared {
     pub fn read(assumption: &Term) -> Declared {
         let tags = assumption.get("tags").and_then(Term::list).unwrap_or_default();
         Declared {
-            raises: Some(assumption.get("raises").map_or(Bound(None), Bound::read)),
+            raises: Some(assumption.get("raises").map_or(Bound::ANY, Bound::read)),
             performs: tags.iter().filter_map(Term::atom).collect(),
             parameters: Vec::new(),
         }
     }
 
-    pub fn events(&self, dialect: &Dialect) -> Vec<Event> {
-        let failures = self.raises.iter().flat_map(|bound| bound.events(dialect));
+    pub fn events(&self, raw_reasons: &RawReasons) -> Vec<Event> {
+        let failures = self.raises.iter().flat_map(|bound| bound.events(raw_reasons));
         failures.chain(self.performs.iter().map(|tag| Event::tag(*tag))).collect()
     }
 
@@ -105,29 +101,6 @@ impl Declared {
             Value::list(self.raises.iter().map(Bound::to_value)),
             Value::list(self.performs.iter().copied()),
         ])
-    }
-}
-
-impl Bound {
-    fn read(bound: &Term) -> Bound {
-        Bound(bound.list().and_then(|names| names.iter().map(Term::atom).collect()))
-    }
-
-    /// A declared exception may come as its struct or as any of its raw reasons.
-    pub fn events(&self, dialect: &Dialect) -> Vec<Event> {
-        let Some(names) = &self.0 else { return Event::failures(&Shape::LOST).into() };
-        let event = |name: &Atom| match *name {
-            name if name == atom!("throw") => {
-                Event::Failure(Class::Throw, Tier::Error, Shape::LOST)
-            }
-            name if name == atom!("exit") => Event::Failure(Class::Exit, Tier::Error, Shape::LOST),
-            name => Event::error(dialect.values(name)),
-        };
-        names.iter().map(event).collect()
-    }
-
-    pub fn to_value(&self) -> Value {
-        self.0.as_ref().map_or(Value::Atom("any"), |names| Value::list(names.iter().copied()))
     }
 }
 

@@ -1,19 +1,19 @@
 //! The code under analysis: loaded on demand, kept between questions, dropped when it changes.
 
+mod cache;
 mod contracts;
-mod ledger;
 mod module;
 mod world;
 
-pub use contracts::{Bound, Declared};
-pub use ledger::{Ledger, Subject};
+pub use cache::{Cache, Subject};
+pub use contracts::Declared;
 pub use module::{Code, Definition, Module, Solved};
 pub use world::{Assumptions, Target, World};
 
-use crate::effects::Dialect;
-use crate::error::ModuleError;
-use crate::name::Atom;
-use crate::whitelist::Whitelist;
+use crate::base::error::ModuleError;
+use crate::base::name::Atom;
+use crate::domain::effects::RawReasons;
+use crate::domain::models::Models;
 use parking_lot::{Mutex, RwLock};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -45,25 +45,25 @@ pub enum Source {
 }
 
 pub struct Program {
-    pub whitelist: Arc<Whitelist>,
-    pub dialect: Dialect,
-    pub ledger: Mutex<Ledger>,
+    pub models: Arc<Models>,
+    pub raw_reasons: RawReasons,
+    pub cache: Mutex<Cache>,
     modules: RwLock<FxHashMap<Atom, Arc<Module>>>,
 }
 
 impl Program {
-    pub fn new(whitelist: Arc<Whitelist>, dialect: Dialect) -> Program {
-        Program { whitelist, dialect, ledger: Mutex::default(), modules: RwLock::default() }
+    pub fn new(models: Arc<Models>, raw_reasons: RawReasons) -> Program {
+        Program { models, raw_reasons, cache: Mutex::default(), modules: RwLock::default() }
     }
 
     /// A measure of the memory that it holds, in IR nodes.
     pub fn nodes(&self) -> usize {
         self.modules.read().values().map(|module| module.nodes()).sum::<usize>()
-            + self.ledger.lock().answer_bytes() / 64
+            + self.cache.lock().answer_bytes() / 64
     }
 
     fn outdate(&self, changed: &[Subject]) {
-        let outdated = self.ledger.lock().outdate(changed);
+        let outdated = self.cache.lock().outdate(changed);
         let mut modules = self.modules.write();
         for subject in changed {
             if let Subject::Module(name) = subject {

@@ -2,14 +2,14 @@
 
 use super::contracts::{Attributes, Declared};
 use super::{Loaded, Source};
-use crate::beam::{self, Beam};
-use crate::effects::{Outcome, Trace};
-use crate::error::ModuleError;
-use crate::ir::{Function, FunctionKind, Role};
+use crate::base::beam::{self, Beam};
+use crate::base::error::ModuleError;
+use crate::base::name::{Atom, Mfa};
+use crate::base::term::{Arena, decode};
+use crate::domain::effects::{Outcome, Trace};
+use crate::domain::ir::{Function, FunctionKind, Role};
+use crate::domain::models::{Entry, Models};
 use crate::lower::{self, Context, Lowered, StructFields, Types};
-use crate::name::{Atom, Mfa};
-use crate::term::{Arena, decode};
-use crate::whitelist::{Entry, Whitelist};
 use parking_lot::{Mutex, RwLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::{Arc, OnceLock};
@@ -17,6 +17,7 @@ use std::sync::{Arc, OnceLock};
 pub struct Module {
     pub context: Context,
     pub header: Result<Header, ModuleError>,
+    models: Arc<Models>,
     /// The debug chunk, until it is lowered.
     chunk: Mutex<Option<Vec<u8>>>,
     code: OnceLock<Result<Code, ModuleError>>,
@@ -39,7 +40,7 @@ pub struct Code {
 pub struct Definition {
     pub function: Function,
     pub declared: Declared,
-    /// A whitelist entry that corrects what is inferred.
+    /// An entry that corrects what is inferred.
     pub correction: Option<Arc<Entry>>,
     pub solved: RwLock<Option<Arc<Solved>>>,
 }
@@ -55,10 +56,11 @@ pub struct Solved {
 }
 
 impl Module {
-    pub(super) fn open(loaded: Loaded, context: Context, whitelist: &Whitelist) -> Module {
+    pub(super) fn open(loaded: Loaded, context: Context, models: Arc<Models>) -> Module {
         let mut module = Module {
             context,
             header: Err(ModuleError::NotFound),
+            models,
             chunk: Mutex::new(None),
             code: OnceLock::new(),
         };
@@ -67,12 +69,12 @@ impl Module {
                 Some(inflated) => module.open_beam(&inflated?),
                 None => module.open_beam(&bytes),
             },
-            Source::Definitions(bytes) => module.open_definitions(&bytes, whitelist),
+            Source::Definitions(bytes) => module.open_definitions(&bytes),
         });
         module
     }
 
-    pub fn code(&self, whitelist: &Whitelist) -> Result<&Code, ModuleError> {
+    pub fn code(&self) -> Result<&Code, ModuleError> {
         let header = self.header.as_ref().map_err(ModuleError::clone)?;
         let code = self.code.get_or_init(|| {
             let chunk = self.chunk.lock().take().filter(|chunk| !chunk.is_empty());
@@ -80,7 +82,7 @@ impl Module {
                 &decode(&chunk.ok_or(ModuleError::NoDebugInfo)?, &Arena::new())?,
                 self.context,
             )?;
-            Ok(Code::new(lowered, header, whitelist))
+            Ok(Code::new(lowered, header, &self.models))
         });
         code.as_ref().map_err(ModuleError::clone)
     }
@@ -118,7 +120,7 @@ impl Module {
         Ok(Header { exports: beam.exports()?.into_iter().collect(), attributes })
     }
 
-    fn open_definitions(&self, bytes: &[u8], whitelist: &Whitelist) -> Result<Header, ModuleError> {
+    fn open_definitions(&self, bytes: &[u8]) -> Result<Header, ModuleError> {
         let arena = Arena::new();
         let term = decode(bytes, &arena)?;
         let lowered = lower::definitions(&term, self.context)?;
@@ -128,24 +130,23 @@ impl Module {
             exports: public.map(|function| (function.mfa.name, function.mfa.arity)).collect(),
             attributes: term.get("attributes").map(Attributes::read).unwrap_or_default(),
         };
-        self.code.get_or_init(|| Ok(Code::new(lowered, &header, whitelist)));
+        self.code.get_or_init(|| Ok(Code::new(lowered, &header, &self.models)));
         Ok(header)
     }
 }
 
 impl Code {
-    fn new(lowered: Lowered, header: &Header, whitelist: &Whitelist) -> Code {
+    fn new(lowered: Lowered, header: &Header, models: &Models) -> Code {
         let nodes = lowered.functions.iter().map(|function| function.body.size + 16).sum();
         let definitions = lowered.functions.into_iter().map(|mut function| {
             let key = (function.mfa.name, function.mfa.arity);
             if header.attributes.nifs.contains(&key) {
                 function.role = Role::Nif;
             }
-            let default = whitelist
-                .default_for(function.mfa.module)
-                .filter(|_| header.exports.contains(&key));
+            let default =
+                models.default_for(function.mfa.module).filter(|_| header.exports.contains(&key));
             let correction =
-                whitelist.entry(function.mfa).or(default).filter(|entry| entry.infer).cloned();
+                models.entry(function.mfa).or(default).filter(|entry| entry.infer).cloned();
             let mut declared = header.attributes.declared.get(&key).cloned().unwrap_or_default();
             if function.role == Role::Protocol {
                 let bound =

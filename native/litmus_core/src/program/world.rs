@@ -1,12 +1,13 @@
 //! The program as one question sees it.
 
-use super::{Bound, Declared, Definition, Loader, Module, Program, Subject};
-use crate::error::ModuleError;
+use super::{Declared, Definition, Loader, Module, Program, Subject};
+use crate::base::error::ModuleError;
+use crate::base::name::{Atom, Mfa, atom, digest, mix};
+use crate::base::term::Value;
+use crate::base::workers;
+use crate::domain::effects::Bound;
+use crate::domain::models::Entry;
 use crate::lower::Context;
-use crate::name::{Atom, Mfa, atom, digest, mix};
-use crate::term::Value;
-use crate::whitelist::Entry;
-use crate::workers;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock};
@@ -50,7 +51,7 @@ impl<'a> World<'a> {
             implementations: Mutex::default(),
             callbacks: OnceLock::new(),
         };
-        let stamps = program.ledger.lock().stamps();
+        let stamps = program.cache.lock().stamps();
         let modules = stamps.iter().filter_map(|(subject, stamp)| match subject {
             Subject::Module(name) => Some((*name, *stamp)),
             _ => None,
@@ -75,10 +76,13 @@ impl<'a> World<'a> {
             return module.clone();
         }
         let loaded = self.loader.load(name);
-        self.program.ledger.lock().note(Subject::Module(name), self.stamp(name, loaded.stamp));
-        let context =
-            Context { module: name, toolchain: loaded.toolchain, dialect: self.program.dialect };
-        let module = Arc::new(Module::open(loaded, context, &self.program.whitelist));
+        self.program.cache.lock().note(Subject::Module(name), self.stamp(name, loaded.stamp));
+        let context = Context {
+            module: name,
+            toolchain: loaded.toolchain,
+            raw_reasons: self.program.raw_reasons,
+        };
+        let module = Arc::new(Module::open(loaded, context, self.program.models.clone()));
         self.program.modules.write().entry(name).or_insert(module).clone()
     }
 
@@ -94,14 +98,14 @@ impl<'a> World<'a> {
         self.loader.expect(&names);
         workers::map(names, |name| {
             let module = self.module(name);
-            wants_code(name) && module.code(&self.program.whitelist).is_ok()
+            wants_code(name) && module.code().is_ok()
         });
     }
 
     /// Whether a call is settled without reading the callee's code.
     pub fn is_cut(&self, callee: Mfa) -> bool {
         self.assumption(callee).is_some()
-            || self.program.whitelist.entry(callee).is_some_and(|entry| !entry.infer)
+            || self.program.models.entry(callee).is_some_and(|entry| !entry.infer)
     }
 
     pub fn target(&self, callee: Mfa, local: bool) -> Target {
@@ -112,7 +116,7 @@ impl<'a> World<'a> {
         let exports = |name, arity| {
             module.header.as_ref().map(|header| header.exports.contains(&(name, arity)))
         };
-        let entry = self.program.whitelist.entry(callee).filter(|entry| !entry.infer);
+        let entry = self.program.models.entry(callee).filter(|entry| !entry.infer);
         let is_reachable = match exports(callee.name, callee.arity) {
             Ok(exported) => exported || local,
             // Some installations keep no files for the preloaded modules.
@@ -132,7 +136,7 @@ impl<'a> World<'a> {
         if let Some(entry) = entry {
             return Target::Entry(entry.clone());
         }
-        match module.code(&self.program.whitelist).map(|code| code.definition(callee)) {
+        match module.code().map(|code| code.definition(callee)) {
             Ok(Some(definition)) => Target::Defined(definition.clone()),
             _ if is_implicit => Target::Implicit,
             Ok(None) => Target::Unknown(ModuleError::Unavailable(atom!("no_definition"))),
@@ -188,9 +192,9 @@ impl<'a> World<'a> {
     pub fn depend(&self, module: Atom, consulted: &[Subject]) {
         for subject in consulted.iter().filter(|subject| !matches!(subject, Subject::Module(_))) {
             let stamp = self.index_stamp(*subject);
-            self.program.ledger.lock().note(*subject, stamp);
+            self.program.cache.lock().note(*subject, stamp);
         }
-        self.program.ledger.lock().depend(module, consulted.iter().copied());
+        self.program.cache.lock().depend(module, consulted.iter().copied());
     }
 
     fn index_stamp(&self, subject: Subject) -> u64 {

@@ -1,12 +1,13 @@
 //! A program held in memory, and ways to write its modules.
 
-use litmus_core::error::ModuleError;
-use litmus_core::name::{Atom, digest};
+use litmus_core::base::error::ModuleError;
+use litmus_core::base::name::{Atom, digest};
+use litmus_core::base::term::{Arena, Value, decode};
+use litmus_core::base::workers;
+use litmus_core::domain::RawReasons;
+use litmus_core::domain::models::Models;
 use litmus_core::program::{Assumptions, Loaded, Loader, Program, Source, World};
-use litmus_core::question::{self, Question};
-use litmus_core::term::{Arena, Value, decode};
-use litmus_core::whitelist::Whitelist;
-use litmus_core::{Dialect, workers};
+use litmus_core::query::question::{self, Question};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -56,12 +57,12 @@ impl Memory {
 }
 
 pub fn program() -> Program {
-    let dialect = Dialect {
+    let raw_reasons = RawReasons {
         with_tag: Atom::new("with_clause"),
         checks_struct_update: true,
         field_badmap: false,
     };
-    Program::new(Arc::new(Whitelist::default()), dialect)
+    Program::new(Arc::new(Models::default()), raw_reasons)
 }
 
 pub fn on_deep_stack<T: Send>(run: impl FnOnce() -> T + Send) -> T {

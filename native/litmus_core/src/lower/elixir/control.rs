@@ -1,10 +1,10 @@
 //! Elixir's forms that have clauses.
 
 use super::{Lowering, constant};
-use crate::effects::{Class, Construct};
-use crate::ir::*;
-use crate::shape::Shape;
-use crate::term::Term::{self, Atom as Word, List, Tuple};
+use crate::base::term::Term::{self, Atom as Word, List, Tuple};
+use crate::domain::effects::{Class, Construct};
+use crate::domain::ir::*;
+use crate::domain::shape::Shape;
 
 impl<'a> Lowering<'a> {
     pub(super) fn control(

@@ -1,13 +1,13 @@
 //! Elixir's data, calls and variables.
 
 use super::{Lowering, constant, variable};
-use crate::effects::{Construct, stacktrace};
-use crate::ir::*;
+use crate::base::name::{Atom, Mfa};
+use crate::base::term::Term::{self, Atom as Word, List, Tuple};
+use crate::domain::effects::{Construct, stacktrace};
+use crate::domain::ir::*;
+use crate::domain::shape::{Key, Shape};
 use crate::lower::bits::{self, Spec};
 use crate::lower::{builder, literal};
-use crate::name::{Atom, Mfa};
-use crate::shape::{Key, Shape};
-use crate::term::Term::{self, Atom as Word, List, Tuple};
 
 impl<'a> Lowering<'a> {
     pub(super) fn expr(&mut self, form: &'a Term<'a>) -> Expr {
@@ -180,7 +180,7 @@ impl<'a> Lowering<'a> {
                     must_exist,
                 });
             }
-            Some(name) if self.builder.context.dialect.checks_struct_update => {
+            Some(name) if self.builder.context.raw_reasons.checks_struct_update => {
                 let fields = vec![(Key::struct_name(), Pattern::Among(name))];
                 let pattern = Pattern::Map(Box::new(MapPattern { fields, others: Vec::new() }));
                 base = base.map(|base| self.builder.matching(pattern, base, Construct::Struct));

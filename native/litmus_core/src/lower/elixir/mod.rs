@@ -6,11 +6,11 @@ mod pattern;
 
 use super::builder::{self, Builder};
 use super::{Context, Lowered, StructFields, Types};
-use crate::error::ModuleError;
-use crate::ir::*;
-use crate::name::{Atom, Mfa, atom};
-use crate::shape::{Key, Shape};
-use crate::term::Term::{self, Atom as Word, List, Tuple};
+use crate::base::error::ModuleError;
+use crate::base::name::{Atom, Mfa, atom};
+use crate::base::term::Term::{self, Atom as Word, List, Tuple};
+use crate::domain::ir::*;
+use crate::domain::shape::{Key, Shape};
 use rustc_hash::FxHashMap;
 
 /// Expansion numbers each binding of a name, so a name and a version identify a variable.

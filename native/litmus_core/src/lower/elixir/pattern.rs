@@ -2,10 +2,10 @@
 
 use super::expr::segment;
 use super::{Lowering, describe, variable};
-use crate::ir::{MapPattern, Pattern};
+use crate::base::term::Term::{self, Atom as Word, List, Tuple};
+use crate::domain::ir::{MapPattern, Pattern};
+use crate::domain::shape::{Key, Kinds, Shape};
 use crate::lower::{bits, builder, literal};
-use crate::shape::{Key, Kinds, Shape};
-use crate::term::Term::{self, Atom as Word, List, Tuple};
 
 impl<'a> Lowering<'a> {
     /// Patterns that are matched together, so that a repeated variable is a comparison.

@@ -2,12 +2,12 @@
 
 use super::scope::Mention;
 use super::{Forms, Lowering};
-use crate::effects::{Class, Construct};
-use crate::ir::*;
+use crate::base::name::atom;
+use crate::base::term::Term::{self, Atom as Word, List, Tuple};
+use crate::domain::effects::{Class, Construct};
+use crate::domain::ir::*;
+use crate::domain::shape::{Kinds, Shape};
 use crate::lower::builder;
-use crate::name::atom;
-use crate::shape::{Kinds, Shape};
-use crate::term::Term::{self, Atom as Word, List, Tuple};
 
 impl<'a> Lowering<'a, '_> {
     pub(super) fn control(&mut self, kind: &str, parts: Forms<'a>) -> Option<Expr> {
@@ -76,7 +76,7 @@ impl<'a> Lowering<'a, '_> {
     }
 
     fn guard(&mut self, tests: Forms<'a>) -> Option<Expr> {
-        (tests.len() <= crate::limits::SYNTAX_DEPTH).then_some(())?;
+        (tests.len() <= crate::base::limits::SYNTAX_DEPTH).then_some(())?;
         let tests: Vec<Expr> = tests.iter().map(|test| self.guard_test(test)).collect();
         tests
             .into_iter()
@@ -206,7 +206,7 @@ impl<'a> Lowering<'a, '_> {
                 Class::Exit => exit(Expr::Var(slot)),
                 Class::Error => exit(Expr::Tuple(Box::new([
                     Expr::Var(slot),
-                    Expr::Const(crate::effects::stacktrace()),
+                    Expr::Const(crate::domain::effects::stacktrace()),
                 ]))),
             };
             let patterns = vec![Pattern::Among(Shape::atom(class.atom())), Pattern::Bind(slot)];

@@ -1,13 +1,13 @@
 //! Erlang's data, calls and variables.
 
 use super::{Forms, Lowering, unknown_form, unroll};
-use crate::effects::Construct;
-use crate::ir::*;
+use crate::base::name::{Atom, Mfa, atom};
+use crate::base::term::Term::{self, Atom as Word, List, Tuple};
+use crate::domain::effects::Construct;
+use crate::domain::ir::*;
+use crate::domain::shape::{Ints, Range, Shape};
 use crate::lower::bits::{self, Spec};
 use crate::lower::{builder, literal};
-use crate::name::{Atom, Mfa, atom};
-use crate::shape::{Ints, Range, Shape};
-use crate::term::Term::{self, Atom as Word, List, Tuple};
 
 impl<'a> Lowering<'a, '_> {
     pub(super) fn expr(&mut self, form: &'a Term<'a>) -> Expr {

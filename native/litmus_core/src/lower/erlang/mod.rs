@@ -8,11 +8,11 @@ mod scope;
 
 use super::builder::{self, Builder};
 use super::{Context, Lowered, Types};
-use crate::effects::Reason;
-use crate::error::ModuleError;
-use crate::ir::{Function, FunctionKind, Line};
-use crate::name::{Atom, Mfa, atom};
-use crate::term::Term::{self, Atom as Word, List, Tuple};
+use crate::base::error::ModuleError;
+use crate::base::name::{Atom, Mfa, atom};
+use crate::base::term::Term::{self, Atom as Word, List, Tuple};
+use crate::domain::effects::Reason;
+use crate::domain::ir::{Function, FunctionKind, Line};
 use rustc_hash::{FxHashMap, FxHashSet};
 use scope::Scope;
 

@@ -3,10 +3,10 @@
 use super::expr::{constant, segment};
 use super::scope::Mention;
 use super::{Forms, Lowering, unknown_form, unroll};
-use crate::ir::{MapPattern, Pattern};
+use crate::base::term::Term::{self, Atom as Word, List, Tuple};
+use crate::domain::ir::{MapPattern, Pattern};
+use crate::domain::shape::{Kinds, Shape};
 use crate::lower::{bits, literal};
-use crate::shape::{Kinds, Shape};
-use crate::term::Term::{self, Atom as Word, List, Tuple};
 
 impl<'a> Lowering<'a, '_> {
     /// Patterns that are matched together.

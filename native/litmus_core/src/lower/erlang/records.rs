@@ -1,12 +1,12 @@
 //! Records, expanded into tuples. Native records are opaque, and what comes out of one is untracked.
 
 use super::{Forms, Lowering};
-use crate::effects::Construct;
-use crate::ir::{BitsPattern, Expr, Pattern};
+use crate::base::name::{Atom, atom};
+use crate::base::term::Term::{self, Atom as Word, List, Tuple};
+use crate::domain::effects::Construct;
+use crate::domain::ir::{BitsPattern, Expr, Pattern};
+use crate::domain::shape::{Kinds, Shape};
 use crate::lower::{bits, builder};
-use crate::name::{Atom, atom};
-use crate::shape::{Kinds, Shape};
-use crate::term::Term::{self, Atom as Word, List, Tuple};
 
 pub struct Field<'a> {
     name: &'a str,

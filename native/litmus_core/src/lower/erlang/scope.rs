@@ -1,6 +1,6 @@
 //! Erlang's variables: a second mention compares, and a binding outlives its branch.
 
-use crate::ir::Slot;
+use crate::domain::ir::Slot;
 use crate::lower::builder::Builder;
 use rustc_hash::FxHashMap;
 

@@ -1,0 +1,257 @@
+//! Reasons backwards from a value to the variables that gave it: in the branch where
+//! `is_list(x) and x != []` was true, `x` is a non-empty list.
+
+use super::Interpreter;
+use crate::base::limits;
+use crate::domain::ir::{Case, Clause, Comparison, Expr, Logic, Pattern, Primitive};
+use crate::domain::patterns::Bindings;
+use crate::domain::shape::{Key, Kinds, ListShape, MapShape, Part, Shape};
+
+impl Interpreter<'_> {
+    /// Like [`Interpreter::assume`], for a shape that was narrowed from the expression's own.
+    pub(super) fn refine(&mut self, expr: &Expr, narrowed: &Shape) -> bool {
+        match expr {
+            Expr::Var(slot) => self.set(*slot, narrowed.clone()),
+            _ => return self.assume(expr, narrowed),
+        }
+        true
+    }
+
+    /// Takes it that `expr` gave a value within `bound`, and says whether it can have.
+    pub(super) fn assume(&mut self, expr: &Expr, bound: &Shape) -> bool {
+        self.assumptions = limits::ASSUMED_CASES;
+        self.suppose(expr, bound)
+    }
+
+    fn suppose(&mut self, expr: &Expr, bound: &Shape) -> bool {
+        match expr {
+            _ if bound.is_none() => false,
+            _ if bound.opaque_kinds() == Kinds::ALL => true,
+            Expr::Const(shape) => shape.overlaps(bound),
+            Expr::Var(slot) => match self.frame.slots.get(*slot).filter(|shape| !shape.is_none()) {
+                Some(shape) => {
+                    let narrowed = shape.meet(bound);
+                    !narrowed.is_none() && self.refine(expr, &narrowed)
+                }
+                None => true,
+            },
+            Expr::Tuple(items) => {
+                items.iter().zip(0..).all(|(item, at)| self.suppose(item, &bound.element(at)))
+            }
+            Expr::Block(exprs) => exprs.last().is_none_or(|last| self.suppose(last, bound)),
+            Expr::Marked(marked) => self.suppose(&marked.body, bound),
+            Expr::Match(matched) => {
+                matched.pattern.whole().is_none_or(|slot| self.suppose(&Expr::Var(slot), bound))
+                    && self.suppose(&matched.value, bound)
+            }
+            Expr::Field(field) => {
+                self.suppose(&field.map, &with_field(Key::Atom(field.name), bound))
+            }
+            Expr::Matches(value, pattern) if bound.is(Kinds::TRUE) => {
+                let matched =
+                    self.matcher().destructure(pattern, &Shape::DATA, &mut Bindings::new());
+                self.suppose(value, &matched)
+            }
+            Expr::Logic(logic) => self.suppose_logic(logic, bound),
+            Expr::Case(case) => self.suppose_case(case, bound),
+            Expr::Call(call) => {
+                call.primitive.is_none_or(|op| self.suppose_primitive(op, &call.args, bound))
+            }
+            _ => true,
+        }
+    }
+
+    fn suppose_logic(&mut self, logic: &Logic, bound: &Shape) -> bool {
+        let decisive = Shape::truth(logic.decisive, !logic.decisive);
+        if !bound.overlaps(&decisive) {
+            return self.suppose(&logic.left, &Shape::BOOLEAN.minus(&decisive))
+                && self.suppose(&logic.right, bound);
+        }
+        let ways = [(&logic.left, &decisive), (&logic.right, bound)];
+        self.any_of(ways.into_iter(), |this, (expr, bound)| this.suppose(expr, bound))
+    }
+
+    /// `and`, `||`, `!` and `match?` are all cases, of whose clauses few can give the value.
+    fn suppose_case(&mut self, case: &Case, bound: &Shape) -> bool {
+        let Some(subject) = case.subject.as_ref().filter(|_| self.assumptions > 0) else {
+            return true;
+        };
+        self.assumptions -= 1;
+        let may_give = |clause: &Clause| upper_bound(clause).overlaps(bound);
+        if case
+            .clauses
+            .iter()
+            .filter(|clause| may_give(clause))
+            .nth(limits::ASSUMED_CLAUSES)
+            .is_some()
+        {
+            return true;
+        }
+        let (mut rest, mut ways) = (self.peek(subject), Vec::new());
+        for clause in &case.clauses {
+            let matcher = self.matcher();
+            for pattern in clause.patterns.iter().filter(|_| may_give(clause)) {
+                ways.push((
+                    matcher.destructure(pattern, &rest, &mut Bindings::new()),
+                    &clause.body,
+                ));
+            }
+            rest = clause
+                .rows()
+                .flatten()
+                .fold(rest, |rest, pattern| matcher.subtract(&rest, pattern));
+        }
+        self.any_of(ways.into_iter(), |this, (matched, body)| {
+            this.suppose(subject, &matched) && this.suppose(body, bound)
+        })
+    }
+
+    fn suppose_primitive(&mut self, op: Primitive, args: &[Expr], bound: &Shape) -> bool {
+        let truth =
+            bound.is(Kinds::TRUE).then_some(true).or(bound.is(Kinds::FALSE).then_some(false));
+        match (op, args, truth) {
+            (Primitive::Not, [inner], Some(truth)) => {
+                self.suppose(inner, &Shape::truth(!truth, truth))
+            }
+            (Primitive::And, _, Some(true)) | (Primitive::Or, _, Some(false)) => {
+                args.iter().all(|arg| self.suppose(arg, bound))
+            }
+            (Primitive::Is(kinds), [inner], Some(truth)) => {
+                self.suppose(inner, &Shape::of(if truth { kinds } else { !kinds }))
+            }
+            (Primitive::IsFunction, [inner, arity], Some(truth)) => {
+                let arity =
+                    self.peek(arity).single_int().and_then(|arity| usize::try_from(arity).ok());
+                let kinds = match truth {
+                    true => arity.map_or(Kinds::FUN, Kinds::fun),
+                    false => !arity.and_then(Kinds::exact_fun).unwrap_or(Kinds::NONE),
+                };
+                self.suppose(inner, &Shape::of(kinds))
+            }
+            (Primitive::Compare(test), [left, right], Some(truth)) => {
+                let test = if truth { test } else { test.negated() };
+                self.suppose_compared(left, test, right)
+                    && self.suppose_compared(right, test.flipped(), left)
+            }
+            (Primitive::MapHasKey, [key, map], Some(true)) => {
+                self.suppose_field(key, map, &Shape::DATA)
+            }
+            (Primitive::MapGet, [key, map], _) => self.suppose_field(key, map, bound),
+            (Primitive::Member, [item, list], Some(true)) => {
+                let items = self.peek(list).items();
+                self.suppose(item, &items)
+            }
+            (Primitive::Member, [item, Expr::Const(list)], Some(false)) => {
+                let others = list
+                    .items()
+                    .atoms()
+                    .fold(self.peek(item), |rest, name| rest.minus(&Shape::atom(name)));
+                self.suppose(item, &others)
+            }
+            (Primitive::Length, [list], _) => {
+                let Some(range) = bound.ints().hull() else { return false };
+                let lists = ListShape::unbounded(Shape::DATA, Shape::EMPTY_LIST).with_length(range);
+                self.suppose(
+                    list,
+                    &if range.low <= 0 { lists.join(&Shape::EMPTY_LIST) } else { lists },
+                )
+            }
+            (Primitive::TupleSize, [tuple], _) => match bound
+                .single_int()
+                .filter(|size| (0..=limits::ASSUMED_TUPLE_SIZE).contains(size))
+            {
+                Some(size) => self.suppose(tuple, &Shape::tuple(vec![Shape::DATA; size as usize])),
+                None => self.suppose(tuple, &Shape::of(Kinds::TUPLE)),
+            },
+            (Primitive::Element, [index, tuple], _) => {
+                let index =
+                    self.peek(index).single_int().and_then(|index| usize::try_from(index - 1).ok());
+                let tuples =
+                    self.peek(tuple).only(Kinds::TUPLE).retain(|part| match (part, index) {
+                        (Part::Tuple(items), Some(index)) => {
+                            items.get(index).is_some_and(|item| item.overlaps(bound))
+                        }
+                        _ => true,
+                    });
+                self.suppose(tuple, &tuples)
+            }
+            (Primitive::ByteSize, [bits], _) if !bound.may_be(Kinds::ZERO) => {
+                self.suppose(bits, &Shape::of(Kinds::BITSTRING - Kinds::EMPTY_BINARY))
+            }
+            _ => true,
+        }
+    }
+
+    fn suppose_compared(&mut self, left: &Expr, test: Comparison, right: &Expr) -> bool {
+        if left.as_const().is_some() {
+            return true;
+        }
+        let (current, right) = (self.peek(left), self.peek(right));
+        let possible = test.restrict(&current, &right);
+        possible == current || (!possible.is_none() && self.refine_again(left, &possible))
+    }
+
+    fn refine_again(&mut self, expr: &Expr, narrowed: &Shape) -> bool {
+        match expr {
+            Expr::Var(_) => self.refine(expr, narrowed),
+            _ => self.suppose(expr, narrowed),
+        }
+    }
+
+    fn suppose_field(&mut self, key: &Expr, map: &Expr, value: &Shape) -> bool {
+        let bound =
+            Key::of(&self.peek(key)).map_or(Shape::of(Kinds::MAP), |key| with_field(key, value));
+        self.suppose(map, &bound)
+    }
+
+    /// Keeps what holds in every way that is possible, and says whether any is.
+    fn any_of<T>(
+        &mut self,
+        ways: impl Iterator<Item = T>,
+        mut holds: impl FnMut(&mut Self, T) -> bool,
+    ) -> bool {
+        let mut fork = self.fork();
+        let mut possible = false;
+        for way in ways {
+            possible |=
+                !self.branch(&mut fork, |this| Shape::truth(holds(this, way), false)).is_none();
+        }
+        self.merge(fork);
+        possible
+    }
+
+    /// A bound on an operand that has been evaluated, where it is cheap to do so again.
+    fn peek(&mut self, expr: &Expr) -> Shape {
+        if is_cheap(expr, limits::OPERAND_DEPTH) { self.quietly(expr).0 } else { Shape::DATA }
+    }
+}
+
+fn is_cheap(expr: &Expr, depth: usize) -> bool {
+    match (expr, expr.as_primitive(), depth.checked_sub(1)) {
+        (Expr::Const(_) | Expr::Var(_), ..) => true,
+        (Expr::Field(field), _, Some(depth)) => is_cheap(&field.map, depth),
+        (_, Some((op, args)), Some(depth)) => {
+            op.is_guard() && args.iter().all(|arg| is_cheap(arg, depth))
+        }
+        _ => false,
+    }
+}
+
+fn with_field(key: Key, value: &Shape) -> Shape {
+    let mut map = MapShape::open(&Shape::DATA);
+    map.set(key, value.clone());
+    map.shape()
+}
+
+/// What a clause can give, as far as a glance shows.
+fn upper_bound(clause: &Clause) -> Shape {
+    match (&clause.body, &*clause.patterns) {
+        (Expr::Const(shape), _) => shape.clone(),
+        (Expr::Var(slot), [Pattern::All(both)]) => match &**both {
+            [Pattern::Bind(bound), Pattern::Among(values)] if bound == slot => values.clone(),
+            _ => Shape::DATA,
+        },
+        (body, _) if body.as_primitive().is_some_and(|(op, _)| op.fails()) => Shape::NONE,
+        _ => Shape::DATA,
+    }
+}

@@ -1,0 +1,204 @@
+//! Calls of named functions.
+
+use super::closures::anything_from;
+
+use super::{Interpreter, Via};
+use crate::analysis::lookup::Summary;
+use crate::base::limits;
+use crate::base::name::{Mfa, atom};
+use crate::domain::effects::{
+    Action, Class, Construct, Effects, Event, Fact, Outcome, Reason, Tier, Trace, reason,
+};
+use crate::domain::ir::{Call, Expr, Primitive, Role};
+use crate::domain::shape::Shape;
+use crate::program::{Definition, Target};
+use std::sync::Arc;
+
+impl Interpreter<'_> {
+    pub(super) fn call(&mut self, call: &Call, expr: &Expr) -> Shape {
+        let Some(args) = self.eval_all(&call.args) else { return Shape::NONE };
+        let via = self.via(call.line, Action::Call(call.callee));
+        match call.primitive {
+            Some(op) => self.written_primitive(op, call, expr, &args, via),
+            None => self.call_function(call.callee, call.local, &args, &via),
+        }
+    }
+
+    /// Calls a function that the code does not name.
+    pub(super) fn call_computed(&mut self, callee: Mfa, args: &[Shape], via: &Via) -> Shape {
+        self.lookup.note_computed_call(self.root, callee);
+        if self.fuel.is_out() {
+            return self.give_up(via.site);
+        }
+        self.fuel.depth += 1;
+        let value = match Primitive::of(callee) {
+            Some(op) => self.primitive(op, args, via),
+            None => self.call_function(callee, false, args, via),
+        };
+        self.fuel.depth -= 1;
+        value
+    }
+
+    fn call_function(&mut self, callee: Mfa, local: bool, args: &[Shape], via: &Via) -> Shape {
+        match self.lookup.target(callee, local) {
+            _ if self.is_deprecation_notice(callee) => Shape::atom(atom!("ok")),
+            Target::Entry(entry) => self.run_entry(&entry, args, via),
+            Target::Defined(definition) if is_constructor(callee) => {
+                let outcome = self.isolated(|this| this.call_definition(&definition, args, via));
+                self.relay(&as_constructor(&outcome.effects), None);
+                outcome.value
+            }
+            Target::Defined(definition) => {
+                let value = self.call_definition(&definition, args, via);
+                match self.watching() {
+                    Some(observer) => observer.call(callee, args, value),
+                    None => value,
+                }
+            }
+            Target::Assumed(declared) => {
+                self.trust(&declared.events(self.lookup.raw_reasons()), args, via)
+            }
+            Target::Implicit => {
+                if callee.arity == 1 {
+                    let reasons = reason!("badarg").join(&reason!("function_clause"));
+                    self.emit(&Event::defect(reasons), via);
+                }
+                Shape::DATA
+            }
+            Target::Undefined => {
+                self.emit(
+                    &Event::error(reason!("undef")),
+                    &Via::new(via.site, Action::Undefined(callee)),
+                );
+                Shape::NONE
+            }
+            Target::Unknown(error) => {
+                self.unknown_at(via.site, None, Reason::Module(callee, error))
+            }
+        }
+    }
+
+    /// Elixir warns of deprecated arguments as it runs, which is no effect of `1..n`.
+    fn is_deprecation_notice(&self, callee: Mfa) -> bool {
+        let io = atom!("Elixir.IO");
+        callee.module == io
+            && callee.name.as_str().starts_with("warn")
+            && self.frame.place.toolchain
+            && self.frame.place.function.module != io
+    }
+
+    /// A call of code that is taken at its word. It may still run the funs that it is given.
+    pub(super) fn trust(&mut self, events: &[Event], args: &[Shape], via: &Via) -> Shape {
+        events.iter().for_each(|event| self.emit(event, via));
+        let given = anything_from(args).join(&Shape::LOST);
+        let results = self.escape_closures(&Shape::union(args), &given, via);
+        anything_from(&[given, results])
+    }
+
+    fn call_definition(
+        &mut self,
+        definition: &Arc<Definition>,
+        args: &[Shape],
+        via: &Via,
+    ) -> Shape {
+        if let Some(case) = definition
+            .correction
+            .as_ref()
+            .map(|entry| entry.select(args))
+            .filter(|case| !case.infer)
+        {
+            return self.run_entry(case, args, via);
+        }
+        let summary = self.lookup.summary(definition);
+        self.provisional.summaries |= !matches!(summary, Summary::Solved(_));
+        let (Summary::Growing(solved) | Summary::Solved(solved)) = summary else {
+            return Shape::NONE;
+        };
+        self.pass_arguments(definition, &solved.outcome.effects, args, via);
+        // Each round of a cycle's fixpoint would evaluate the others again.
+        let is_costly = self.lookup.is_own(&solved)
+            && (self.toolchain || solved.members > limits::REVISITED_CYCLE);
+        let outcome = match self.reenter(definition.mfa().digest(), args) {
+            Some(outcome) => outcome,
+            None if is_costly => return self.apply_summary(definition, &solved.outcome, args, via),
+            None if self.fuel.callees == 0
+                || self.frame.place.function == self.root && !self.is_active(self.root) =>
+            {
+                return self.call_with_fuel(definition, &solved, args, via);
+            }
+            None if self.can_afford(definition, &solved, args) => {
+                self.specialize(definition, &solved, args, via)
+            }
+            None => return self.apply_summary(definition, &solved.outcome, args, via),
+        };
+        self.relay(&outcome.effects, Some(via));
+        outcome.value
+    }
+
+    /// What callers see of a function on these arguments.
+    pub(super) fn run_definition(&mut self, definition: &Definition, args: &[Shape]) -> Outcome {
+        let outcome = self.isolated(|this| this.run_text(definition, args, false));
+        let mut outcome = self.correct(definition, outcome, args);
+        let site = definition.function.body.site();
+        if definition.function.inlined {
+            let is_own = |fact: &&Fact| {
+                matches!(fact.trace.first().action, Action::NoMatch(Construct::Function, _))
+            };
+            let unmatched =
+                outcome.effects.facts().iter().find(is_own).map(|fact| fact.trace.clone());
+            unmatched.inspect(|trace| {
+                outcome.effects.add_traced(&Event::defect(reason!("case_clause", 2)), trace)
+            });
+        }
+        // A real path explains more than the declaration, however much longer it is.
+        for event in definition.declared.events(self.lookup.raw_reasons()) {
+            let real = outcome
+                .effects
+                .facts()
+                .iter()
+                .find(|fact| fact.event.resembles(&event))
+                .map(|fact| fact.trace.clone());
+            outcome
+                .effects
+                .add_traced(&event, &real.unwrap_or_else(|| Trace::origin(site, Action::Declared)));
+        }
+        outcome
+    }
+
+    /// What the function itself does.
+    pub(super) fn run_text(
+        &mut self,
+        definition: &Definition,
+        args: &[Shape],
+        observed: bool,
+    ) -> Shape {
+        let body = &definition.function.body;
+        let site = body.site();
+        match definition.function.role {
+            Role::Plain => self.run_body(body, &[], args, observed),
+            Role::Protocol => self.dispatch(definition.mfa(), args, site),
+            Role::Nif if definition.declared.raises.is_none() => self.native_code(site),
+            Role::Nif => {
+                self.emit(&Event::tag(atom!("nif")), &Via::new(site, Action::Declared));
+                anything_from(args).join(&Shape::LOST)
+            }
+        }
+    }
+}
+
+fn is_constructor(callee: Mfa) -> bool {
+    callee.arity == 1 && callee.name == atom!("exception")
+}
+
+/// Formatting an exception's message is no error of the code that raises it; a `raise` in the
+/// constructor itself is.
+fn as_constructor(effects: &Effects) -> Effects {
+    effects.map(|fact| match &fact.event {
+        Event::Failure(Class::Error, Tier::Error, value) => {
+            let is_own = fact.trace.length() == 2
+                && fact.trace.steps().any(|step| matches!(step.action, Action::Raise));
+            Some(if is_own { fact.event.clone() } else { Event::defect(value.clone()) })
+        }
+        other => Some(other.clone()),
+    })
+}

@@ -1,0 +1,356 @@
+//! Choosing among clauses, and the failure when none is certain to match.
+
+use super::{Interpreter, Shapes};
+use crate::base::limits;
+use crate::base::name::{Atom, atom};
+use crate::domain::effects::{Action, Construct, Event, raw_reason, reason};
+use crate::domain::ir::*;
+use crate::domain::patterns::{Bindings, Lists, Matcher, Witness};
+use crate::domain::shape::{Kinds, Shape};
+
+/// The values that the clauses so far may have let through.
+pub struct Rest<'c> {
+    pub columns: Shapes,
+    pub is_empty: bool,
+    /// The rows that were taken away but left no trace in `columns`.
+    rows: Vec<&'c [Pattern]>,
+    /// The first of the others, which show a message which columns are worth spelling out.
+    spent: Option<&'c [Pattern]>,
+}
+
+/// How a clause's guards turned out.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Entered {
+    Certainly,
+    Possibly,
+}
+
+impl<'c> Rest<'c> {
+    pub fn new(columns: &[Shape]) -> Rest<'c> {
+        Rest { columns: columns.into(), is_empty: false, rows: Vec::new(), spent: None }
+    }
+
+    /// Up to `wanted` of the values that are left.
+    pub fn missing(&self, matcher: Matcher, lists: Lists, wanted: usize) -> Vec<Witness> {
+        let rows = self.rows.iter().copied().chain(self.spent.filter(|_| wanted > 1));
+        matcher.missing(&self.columns, rows, lists, wanted)
+    }
+}
+
+impl Interpreter<'_> {
+    pub(super) fn case(&mut self, case: &Case) -> Shape {
+        match &case.subject {
+            None => self.choose(&case.clauses, &[], None, Some(Construct::If), case.line),
+            Some(subject) => match self.eval(subject) {
+                value if value.is_none() => value,
+                value => self.choose(
+                    &case.clauses,
+                    &[value],
+                    Some(subject),
+                    Some(Construct::Case),
+                    case.line,
+                ),
+            },
+        }
+    }
+
+    /// Evaluates the clauses that `values` may reach. With no construct, a miss is no failure.
+    pub(super) fn choose(
+        &mut self,
+        clauses: &[Clause],
+        values: &[Shape],
+        subject: Option<&Expr>,
+        construct: Option<Construct>,
+        line: Line,
+    ) -> Shape {
+        let mut rest = Rest::new(values);
+        let mut result = Shape::NONE;
+        let mut fork = self.fork();
+        for clause in clauses {
+            if (2..=limits::DEFECT_ROWS).contains(&rest.rows.len()) && clause.is_catch_all() {
+                rest.is_empty =
+                    rest.is_empty || rest.missing(self.matcher(), Lists::Any, 1).is_empty();
+            }
+            self.watching().inspect(|observer| observer.clause(clause, values, !rest.is_empty));
+            if rest.is_empty {
+                continue;
+            }
+            let mut entered = None;
+            let mut run = |this: &mut Self| {
+                entered = this.enter(clause, &rest.columns, subject);
+                entered.map_or(Shape::NONE, |_| this.eval(&clause.body))
+            };
+            // No code follows the clauses of a function, so their variables need not be merged.
+            if construct == Some(Construct::Function) {
+                let mark = self.mark();
+                result.include(&run(self));
+                self.undo(mark);
+            } else {
+                result.include(&self.branch(&mut fork, run));
+            }
+            entered.inspect(|entered| self.pass_over(clause, *entered, &mut rest));
+        }
+        self.merge(fork);
+        if let Some(construct) = construct.filter(|_| !rest.is_empty) {
+            self.no_match(&rest, construct, line);
+            self.watching()
+                .inspect(|observer| observer.miss(self.matcher(), clauses, &rest, construct, line));
+        }
+        result
+    }
+
+    /// Binds a clause's variables and assumes its guards, if it can match at all.
+    pub(super) fn enter(
+        &mut self,
+        clause: &Clause,
+        values: &[Shape],
+        subject: Option<&Expr>,
+    ) -> Option<Entered> {
+        let mut bindings = Bindings::new();
+        let matched = self.matcher().row(&clause.patterns, values.iter(), &mut bindings)?;
+        self.bind(bindings);
+        let entered = self.pass_guards(&clause.guards)?;
+        if let (Some(subject), [pattern], [matched]) = (subject, &*clause.patterns, &*matched) {
+            let guarded = pattern.whole().map(|slot| self.variable(slot));
+            let current = if matches!(subject, Expr::Var(_)) && clause.guards.is_empty() {
+                Self::refine
+            } else {
+                Self::assume
+            };
+            current(self, subject, guarded.as_ref().unwrap_or(matched)).then_some(())?;
+        }
+        Some(entered)
+    }
+
+    /// Takes from `rest` what a clause that was entered is certain to have taken.
+    pub(super) fn pass_over<'c>(
+        &mut self,
+        clause: &'c Clause,
+        entered: Entered,
+        rest: &mut Rest<'c>,
+    ) {
+        let whole = (entered == Entered::Certainly).then_some(&*clause.patterns);
+        for row in whole.into_iter().chain(clause.certain.iter().map(|row| &**row)) {
+            let before = rest.columns.clone();
+            if !self.matcher().subtract_row(&mut rest.columns, row) {
+                rest.is_empty = true;
+                return;
+            }
+            if rest.columns == before || row.iter().any(is_nested) {
+                rest.rows.push(row);
+            } else {
+                rest.spent.get_or_insert(row);
+            }
+        }
+        // In Erlang's `if`, a guard that cannot fail was false for every later clause.
+        if let ([], [guard]) = (&*clause.patterns, &*clause.guards)
+            && let (value, false) = self.quietly(guard)
+            && value.is(Kinds::BOOLEAN)
+        {
+            rest.is_empty = !self.assume(guard, &Shape::FALSE);
+        }
+    }
+
+    fn pass_guards(&mut self, guards: &[Expr]) -> Option<Entered> {
+        let mut entered = guards.is_empty().then_some(Entered::Certainly);
+        if entered.is_some() {
+            return entered;
+        }
+        let mut fork = self.fork();
+        for guard in guards {
+            self.branch(&mut fork, |this| {
+                let mark = this.mark();
+                let (value, may_fail) = this.quietly(guard);
+                this.undo(mark);
+                let passes = value.may_be(Kinds::TRUE) && this.assume(guard, &Shape::TRUE);
+                if passes && entered != Some(Entered::Certainly) {
+                    entered = Some(if value.is(Kinds::TRUE) && !may_fail {
+                        Entered::Certainly
+                    } else {
+                        Entered::Possibly
+                    });
+                }
+                Shape::truth(passes, false)
+            });
+        }
+        self.merge(fork);
+        entered
+    }
+
+    /// Adds the failure of a construct, unless its rows turn out to cover everything.
+    pub(super) fn no_match(&mut self, rest: &Rest, construct: Construct, line: Line) {
+        let toolchain = self.frame.place.toolchain;
+        let is_check =
+            matches!(construct, Construct::Function | Construct::Record | Construct::Struct);
+        let mut missing = if toolchain || is_check {
+            Vec::new()
+        } else {
+            rest.missing(self.matcher(), Lists::Proper, limits::WITNESSES)
+        };
+        // Only a wrong kind of argument is an improper list.
+        let is_defect = missing.is_empty();
+        if is_defect
+            && !(toolchain && is_check)
+            && (1..=limits::DEFECT_ROWS).contains(&rest.rows.len())
+            && rest.missing(self.matcher(), Lists::Any, 1).is_empty()
+        {
+            return;
+        }
+        let value = rest.columns.first().filter(|value| !toolchain && value.has_code());
+        let with_value = |tag: Atom| match value {
+            Some(value) => Shape::tagged(tag, value.anything_from().join(&Shape::LOST)),
+            None => raw_reason(tag, 2),
+        };
+        let reason = match construct {
+            Construct::Match => with_value(atom!("badmatch")),
+            Construct::Case => with_value(atom!("case_clause")),
+            Construct::With => with_value(self.lookup.raw_reasons().with_tag),
+            Construct::Maybe => with_value(atom!("else_clause")),
+            Construct::Try => with_value(atom!("try_clause")),
+            Construct::Record => with_value(atom!("badrecord")),
+            Construct::Struct => reason!("badstruct", 3),
+            Construct::Cond => reason!("cond_clause"),
+            Construct::If => reason!("if_clause"),
+            Construct::Function => reason!("function_clause"),
+        };
+        missing.retain(Witness::is_informative);
+        let via = self.via(line, Action::NoMatch(construct, missing));
+        self.emit(&if is_defect { Event::defect(reason) } else { Event::error(reason) }, &via);
+    }
+
+    pub(super) fn matching(&mut self, matched: &Match) -> Shape {
+        let value = self.eval(&matched.value);
+        if value.is_none() {
+            return value;
+        }
+        let left = self.matcher().subtract(&value, &matched.pattern);
+        if !left.is_none() {
+            let rest = Rest {
+                rows: vec![std::slice::from_ref(&matched.pattern)],
+                ..Rest::new(std::slice::from_ref(&left))
+            };
+            let is_plain = self.frame.place.toolchain || matched.construct != Construct::Match;
+            self.no_match(
+                &if is_plain { Rest::new(&rest.columns) } else { rest },
+                matched.construct,
+                matched.line,
+            );
+        }
+        let mut bindings = Bindings::new();
+        let narrowed = self.matcher().destructure(&matched.pattern, &value, &mut bindings);
+        self.bind(bindings);
+        let holds =
+            !narrowed.is_none() && (narrowed == value || self.refine(&matched.value, &narrowed));
+        if holds { narrowed } else { Shape::NONE }
+    }
+
+    pub(super) fn matches(&mut self, value: &Expr, pattern: &Pattern) -> Shape {
+        let value = self.eval(value);
+        let matched = self.matcher().destructure(pattern, &value, &mut Bindings::new());
+        Shape::truth(!matched.is_none(), !self.matcher().covers(pattern, &value))
+    }
+
+    pub(super) fn cond(&mut self, arms: &[(Expr, Expr)], line: Line) -> Shape {
+        let mut result = Shape::NONE;
+        let mut fork = self.fork();
+        let falls_through = arms.iter().all(|(test, body)| {
+            let value = self.eval(test);
+            let (truthy, falsy) = (value.without(Kinds::FALSY), value.only(Kinds::FALSY));
+            result.include(&self.branch(&mut fork, |this| {
+                match !truthy.is_none() && this.refine(test, &truthy) {
+                    true => this.eval(body),
+                    false => Shape::NONE,
+                }
+            }));
+            !falsy.is_none() && self.refine(test, &falsy)
+        });
+        self.merge(fork);
+        if falls_through {
+            self.no_match(&Rest::new(&[]), Construct::Cond, line);
+        }
+        result
+    }
+
+    pub(super) fn logic(&mut self, logic: &Logic) -> Shape {
+        let left = self.eval(&logic.left);
+        if !left.is(Kinds::BOOLEAN) {
+            self.emit(&Event::defect(reason!("badarg", 2)), &self.via(logic.line, Action::Boolean));
+        }
+        let decisive = Shape::truth(logic.decisive, !logic.decisive);
+        let other = left.only(Kinds::BOOLEAN).minus(&decisive);
+        let mut fork = self.fork();
+        let early = self.branch(&mut fork, |_| left.meet(&decisive));
+        // Guards nest to the left, where assuming anew at each level would take quadratic time.
+        let late = self.branch(&mut fork, |this| {
+            let is_chain = logic.decisive && matches!(&logic.left, Expr::Logic(_));
+            match !other.is_none() && (is_chain || this.assume(&logic.left, &other)) {
+                true => this.eval(&logic.right),
+                false => Shape::NONE,
+            }
+        });
+        self.merge(fork);
+        early.join(&late)
+    }
+
+    pub(super) fn with(&mut self, with: &With) -> Shape {
+        let mut fork = self.fork();
+        let mut unmatched = Shape::NONE;
+        let mut result = self.branch(&mut fork, |this| {
+            let succeeds = with.steps.iter().all(|(clause, expr)| {
+                let value = this.eval(expr);
+                let Some(clause) = clause.as_ref().filter(|_| !value.is_none()) else {
+                    return !value.is_none();
+                };
+                let mut rest = Rest::new(std::slice::from_ref(&value));
+                let entered = this.enter(clause, &rest.columns, Some(expr));
+                entered.inspect(|entered| this.pass_over(clause, *entered, &mut rest));
+                unmatched.include(&Shape::union(rest.columns.iter().filter(|_| !rest.is_empty)));
+                entered.is_some()
+            });
+            if succeeds { this.eval(&with.body) } else { Shape::NONE }
+        });
+        result.include(&self.branch(&mut fork, |this| match &with.otherwise {
+            Some(clauses) if !unmatched.is_none() => {
+                this.choose(clauses, &[unmatched], None, Some(with.construct), with.line)
+            }
+            _ => unmatched,
+        }));
+        self.merge(fork);
+        result
+    }
+
+    pub(super) fn receive(&mut self, receive: &Receive) -> Shape {
+        let via = self.via(receive.line, Action::Receive);
+        self.emit(&Event::tag(atom!("process")), &via);
+        let timeout = receive
+            .after
+            .as_ref()
+            .map_or(Shape::atom(atom!("infinity")), |(timeout, _)| self.eval(timeout));
+        let finite = timeout.minus(&Shape::atom(atom!("infinity")));
+        if timeout.overlaps(&Shape::atom(atom!("infinity"))) {
+            self.emit(&Event::Diverges, &via);
+        }
+        if !finite
+            .is_within(&Shape::range(crate::domain::shape::Range { low: 0, high: u32::MAX.into() }))
+        {
+            self.emit(&Event::defect(reason!("timeout_value")), &via);
+        }
+        let mut fork = self.fork();
+        let mut result = self.branch(&mut fork, |this| {
+            this.choose(&receive.clauses, &[Shape::LOST], None, None, receive.line)
+        });
+        if let Some((_, body)) = receive.after.as_ref().filter(|_| !finite.is_none()) {
+            result.include(&self.branch(&mut fork, |this| this.eval(body)));
+        }
+        self.merge(fork);
+        result
+    }
+}
+
+/// Whether subtracting the pattern may leave some of what it took.
+fn is_nested(pattern: &Pattern) -> bool {
+    !matches!(
+        pattern,
+        Pattern::Any | Pattern::Bind(_) | Pattern::Among(_) | Pattern::Bits(_) | Pattern::Like(_)
+    )
+}

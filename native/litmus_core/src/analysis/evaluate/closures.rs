@@ -1,0 +1,258 @@
+//! Making and calling funs.
+
+use super::recursion::TANGLE;
+use super::{Frame, Interpreter, Via};
+use crate::base::name::{atom, mix};
+use crate::domain::effects::{Action, Construct, Event, Outcome, Reason, Trace, Usage, reason};
+use crate::domain::ir::{Body, CallFun, Lambda, Slot};
+use crate::domain::shape::{Builder, Closure, Code, Kinds, Origins, Shape};
+use std::sync::Arc;
+
+/// The arguments of a call: these, or any number of values of one shape.
+#[derive(Clone, Copy)]
+pub enum Args<'s> {
+    Exactly(&'s [Shape]),
+    Any(&'s Shape),
+}
+
+impl Args<'_> {
+    fn arity(self) -> Option<usize> {
+        match self {
+            Args::Exactly(args) => Some(args.len()),
+            Args::Any(_) => None,
+        }
+    }
+
+    fn take(self, arity: usize) -> Vec<Shape> {
+        match self {
+            Args::Exactly(args) => args.to_vec(),
+            Args::Any(shape) => vec![shape.clone(); arity],
+        }
+    }
+
+    fn anything(self) -> Shape {
+        match self {
+            Args::Exactly(args) => anything_from(args),
+            Args::Any(shape) => shape.anything_from(),
+        }
+    }
+}
+
+/// Anything that can be made from these values.
+pub fn anything_from(shapes: &[Shape]) -> Shape {
+    let mut builder = Builder::opaque(Kinds::ALL, Origins::NONE);
+    shapes.iter().for_each(|shape| builder.hold(shape));
+    builder.finish()
+}
+
+impl Interpreter<'_> {
+    pub(super) fn lambda(&mut self, lambda: &Arc<Lambda>) -> Shape {
+        let captured: Box<[Shape]> =
+            lambda.captures.iter().map(|slot| self.variable(*slot)).collect();
+        self.observe_lambda(lambda, &captured);
+        Shape::closure(Code::Lambda(lambda.clone()), captured)
+    }
+
+    pub(super) fn call_fun_expr(&mut self, call: &CallFun) -> Shape {
+        let shapes = self.eval_all([&call.fun].into_iter().chain(&call.args));
+        let Some([fun, args @ ..]) = shapes.as_deref() else { return Shape::NONE };
+        self.call_fun(fun, Args::Exactly(args), &self.via(call.line, Action::CallFun))
+    }
+
+    /// Calls a value that is meant to be a fun.
+    pub(super) fn call_fun(&mut self, fun: &Shape, args: Args, via: &Via) -> Shape {
+        if !fun.is(Kinds::FUN) {
+            self.emit(&Event::defect(reason!("badfun", 2)), via);
+        }
+        let has_arity = |closure: &Arc<Closure>| matches!(&closure.code, Code::Lambda(l) if Some(l.body.arity) == args.arity());
+        let exact = args.arity().and_then(Kinds::exact_fun).unwrap_or(Kinds::NONE);
+        if fun.opaque_kinds().meets(Kinds::FUN - exact) || !fun.closures().all(has_arity) {
+            self.emit(&Event::defect(reason!("badarity", 2)), via);
+        }
+        self.run_funs(fun, args, via)
+    }
+
+    /// Runs whichever funs of the right arity the value may be.
+    pub(super) fn run_funs(&mut self, funs: &Shape, args: Args, via: &Via) -> Shape {
+        let kinds = args.arity().map_or(Kinds::FUN, Kinds::fun);
+        let mut result = self.run_closures(funs, args, via);
+        if funs.opaque_kinds().meets(kinds) {
+            if funs.origins().meets(Origins::LOST | Origins::UNTRACKED) {
+                let step = Some(via).filter(|via| !matches!(via.action, Action::CallFun));
+                result.include(&self.unknown_at(via.site, step, Reason::LostFun));
+            }
+            result.include(&self.run_supplied(
+                funs.origins(),
+                Usage::Call(args.arity()),
+                &args.anything(),
+                via,
+            ));
+        }
+        result
+    }
+
+    /// The same for only those funs whose code is known.
+    pub(super) fn run_closures(&mut self, funs: &Shape, args: Args, via: &Via) -> Shape {
+        if funs.lists_code() && self.is_tangled() {
+            return self.run_tangle(funs, args, via);
+        }
+        let kinds = args.arity().map_or(Kinds::FUN, Kinds::fun);
+        let fits = |closure: &Closure| closure.code.kinds().meets(kinds);
+        let mut result = Shape::NONE;
+        for closure in funs.closures().filter(|closure| fits(closure)) {
+            result.include(&self.run_closure(closure, args, via));
+        }
+        let held: Vec<Closure> = funs
+            .held_closures()
+            .filter(|held| fits(held) && funs.opaque_kinds().meets(kinds))
+            .collect();
+        if !held.is_empty() {
+            result.include(&self.run_held(funs, &held, args, via));
+        }
+        result
+    }
+
+    /// Runs every known fun inside a value that is handed to code which may do so.
+    pub(super) fn escape_closures(&mut self, value: &Shape, args: &Shape, via: &Via) -> Shape {
+        if value.lists_code() {
+            self.run_closures(&value.contents(), Args::Any(args), via)
+        } else {
+            Shape::NONE
+        }
+    }
+
+    pub(super) fn run_body(
+        &mut self,
+        body: &Body,
+        bound: &[(Slot, Shape)],
+        args: &[Shape],
+        observed: bool,
+    ) -> Shape {
+        let outer = std::mem::replace(&mut self.frame, Frame::new(body, observed));
+        bound.iter().for_each(|(slot, shape)| self.set(*slot, shape.clone()));
+        self.spend(args);
+        self.fuel.spend((bound.len() + body.clauses.len() / 2) as u64);
+        self.fuel.depth += 1;
+        let value = self.choose(&body.clauses, args, None, Some(Construct::Function), body.line);
+        self.fuel.depth -= 1;
+        self.frame = outer;
+        value
+    }
+
+    pub(super) fn run_lambda(
+        &mut self,
+        lambda: &Arc<Lambda>,
+        captured: &[Shape],
+        args: &[Shape],
+        observed: bool,
+    ) -> Shape {
+        let mut bound: Vec<(Slot, Shape)> =
+            lambda.captures.iter().copied().zip(captured.iter().cloned()).collect();
+        bound.extend(
+            lambda
+                .itself
+                .map(|slot| (slot, Shape::closure(Code::Lambda(lambda.clone()), captured.into()))),
+        );
+        self.run_body(&lambda.body, &bound, args, observed)
+    }
+
+    /// Closures that were folded together may each call all the others, so they run as one.
+    fn run_held(&mut self, funs: &Shape, held: &[Closure], args: Args, via: &Via) -> Shape {
+        let id = mix(funs.inner().digest(), Usage::Call(args.arity()).digest());
+        let outcome = self.run_once(id, &args.take(1), 0, via, |this, inputs| {
+            let args = match (args, inputs) {
+                (Args::Any(_), [shape]) => Args::Any(shape),
+                _ => Args::Exactly(inputs),
+            };
+            held.iter()
+                .fold(Shape::NONE, |all, closure| all.join(&this.run_closure(closure, args, via)))
+        });
+        self.relay(&outcome.effects.beyond_first_step(), Some(via));
+        outcome.value
+    }
+
+    /// Runs every closure in the value on any of the arguments. Each call of a closure on the way
+    /// only adds to those two, so there is one fixpoint in all.
+    fn run_tangle(&mut self, funs: &Shape, args: Args, via: &Via) -> Shape {
+        let inputs = [funs.only(Kinds::FUN | Kinds::MAP).anything_from(), args.anything()];
+        let outcome = self.run_once(TANGLE, &inputs, 0, via, |this, inputs| {
+            let [funs, given] = inputs else { return Shape::NONE };
+            if funs.origins().meets(Origins::UNTRACKED) {
+                return this.unknown_at(via.site, Some(via), Reason::LostFun);
+            }
+            funs.held_closures().fold(Shape::NONE, |all, closure| {
+                let outcome = this.isolated(|this| match &closure.code {
+                    Code::Lambda(lambda) => this.run_lambda(
+                        lambda,
+                        &closure.captured,
+                        &vec![given.clone(); lambda.body.arity],
+                        false,
+                    ),
+                    _ => this.run_closure(&closure, Args::Any(given), via),
+                });
+                this.relay(&outcome.effects, Some(via));
+                all.join(&outcome.value)
+            })
+        });
+        self.relay(&outcome.effects.beyond_first_step(), Some(via));
+        outcome.value
+    }
+
+    fn run_closure(&mut self, closure: &Closure, args: Args, via: &Via) -> Shape {
+        match &closure.code {
+            Code::Lambda(lambda) if args.arity().is_none_or(|arity| arity == lambda.body.arity) => {
+                let count = closure.captured.len();
+                let inputs = [&closure.captured[..], &args.take(lambda.body.arity)].concat();
+                let outcome = self.run_once(lambda.id, &inputs, count, via, |this, inputs| {
+                    let (captured, args) = inputs.split_at(count);
+                    this.run_lambda(lambda, captured, args, false)
+                });
+                self.relay(&outcome.effects, Some(via));
+                outcome.value
+            }
+            Code::Stream(_) => self.call_stream(closure, &args.anything(), via),
+            Code::Reducer => {
+                let commands = [atom!("cont"), atom!("halt"), atom!("suspend")];
+                let accumulator = args.anything();
+                commands.into_iter().fold(Shape::NONE, |all, tag| {
+                    all.join(&Shape::tagged(tag, accumulator.clone()))
+                })
+            }
+            Code::Lambda(_) | Code::Struct(_) => Shape::NONE,
+        }
+    }
+
+    /// A stream that is called gives its elements to the fun that it is given, over and over.
+    fn call_stream(&mut self, stream: &Closure, given: &Shape, via: &Via) -> Shape {
+        let items = self.run_stream(stream, crate::domain::models::Extent::All, via);
+        let itself = Shape::closure(stream.code.clone(), stream.captured.clone());
+        let mut flowing = anything_from(&[items, given.clone()]);
+        for round in 0.. {
+            let results = self.run_funs(&given.contents(), Args::Any(&flowing), via);
+            if !flowing.widen(&results.anything_from(), round) {
+                break;
+            }
+        }
+        anything_from(&[flowing, itself])
+    }
+
+    /// Runs a closure's code, unless it is running already: then it is recursion that no static
+    /// cycle shows, and nothing says that it ends. The first `captured` inputs are its own.
+    pub(super) fn run_once(
+        &mut self,
+        id: u64,
+        inputs: &[Shape],
+        captured: usize,
+        via: &Via,
+        run: impl Fn(&mut Self, &[Shape]) -> Shape,
+    ) -> Outcome {
+        let is_cycle = !via.site.place.toolchain
+            && !self.descends(id, inputs.get(..captured).unwrap_or_default());
+        let mut outcome = self.run_recursive(id, inputs, captured, via.site, run);
+        if is_cycle {
+            let cycle = Action::Cycle(vec![via.site.place.function]);
+            outcome.effects.add_traced(&Event::Diverges, &Trace::origin(via.site, cycle));
+        }
+        outcome
+    }
+}

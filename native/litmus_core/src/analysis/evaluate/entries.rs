@@ -1,0 +1,194 @@
+//! Applies whitelist entries.
+
+use super::closures::{Args, anything_from};
+use super::{Interpreter, Shapes, Via};
+use crate::domain::effects::{Action, Class, Event, Shield};
+use crate::domain::models::{Entry, Extent, Operation, Template, admit_all, sized};
+use crate::domain::shape::{Closure, Code, Kinds, Shape, Stream};
+use std::sync::Arc;
+
+/// One application of an entry.
+struct Application<'e> {
+    entry: &'e Entry,
+    args: &'e [Shape],
+    via: &'e Via,
+    /// What the calls of each argument have returned.
+    results: Shapes,
+    round: u32,
+    results_grew: bool,
+    /// Code that has been run, with its operands and its value.
+    done: Vec<(Operation, Shapes, Shape)>,
+}
+
+impl Interpreter<'_> {
+    pub(super) fn run_entry(&mut self, entry: &Entry, args: &[Shape], via: &Via) -> Shape {
+        self.spend(args);
+        let entry = entry.select(args);
+        self.fuel.spend(entry.calls.len() as u64 * 4);
+        entry.events.iter().for_each(|event| self.emit(event, via));
+        if !entry.takes.as_ref().is_some_and(|takes| admit_all(takes, args)) {
+            entry.defects.iter().for_each(|event| self.emit(event, via));
+        }
+        if entry.shield.is_empty() {
+            return self.run_calls(entry, args, via);
+        }
+        let outcome = self.isolated(|this| this.run_calls(entry, args, via));
+        self.relay(&outcome.effects.behind(&entry.shield, self.lookup.raw_reasons()), None);
+        outcome.value
+    }
+
+    /// Runs a stream, and gives the shape of its elements.
+    pub(super) fn run_stream(&mut self, closure: &Closure, extent: Extent, via: &Via) -> Shape {
+        let Code::Stream(stream) = &closure.code else { return Shape::NONE };
+        let built = Via::new(stream.site, Action::Call(stream.entry.mfa));
+        let run = |this: &mut Self, args: &[Shape]| this.run_entry(&stream.entry, args, &built);
+        let outcome =
+            self.run_once(closure.code.id(), &closure.captured, closure.captured.len(), via, run);
+        let effects = outcome.effects.map(|fact| match (&fact.event, extent) {
+            (Event::Endless, Extent::All) => Some(Event::Diverges),
+            (Event::Endless, Extent::Some) => None,
+            (event, _) => Some(event.clone()),
+        });
+        self.relay(&effects, Some(via));
+        outcome.value
+    }
+
+    pub(super) fn run_calls(&mut self, entry: &Entry, args: &[Shape], via: &Via) -> Shape {
+        let results = args.iter().map(|_| Shape::NONE).collect();
+        let mut application = Application {
+            entry,
+            args,
+            via,
+            results,
+            round: 0,
+            results_grew: false,
+            done: Vec::new(),
+        };
+        loop {
+            for call in &entry.calls {
+                self.evaluate(call, &mut application);
+            }
+            let value =
+                self.evaluate(entry.returns.as_ref().unwrap_or(&Template::ANY), &mut application);
+            if !std::mem::take(&mut application.results_grew) || !entry.feeds_back {
+                return value;
+            }
+            application.round += 1;
+        }
+    }
+
+    fn evaluate(&mut self, template: &Template, application: &mut Application) -> Shape {
+        template.build(&mut |template| match template {
+            Template::Argument(position) => {
+                application.args.get(*position).cloned().unwrap_or(Shape::UNTRACKED)
+            }
+            Template::Result(position) => {
+                application.results.get(*position).cloned().unwrap_or(Shape::UNTRACKED)
+            }
+            Template::Stream => match &application.entry.lazy {
+                Some(lazy) => {
+                    let stream = Stream { entry: lazy.clone(), site: application.via.site };
+                    Shape::closure(Code::Stream(Arc::new(stream)), application.args.into())
+                }
+                None => Shape::UNTRACKED,
+            },
+            Template::Operation(operation, operands) => {
+                self.operate(*operation, operands, application)
+            }
+            _ => {
+                let done = application.done.iter().map(|(_, _, value)| value.clone());
+                let sources: Vec<Shape> =
+                    application.args.iter().cloned().chain(done).chain([Shape::LOST]).collect();
+                anything_from(&sources).only(template.kinds())
+            }
+        })
+    }
+
+    fn operate(
+        &mut self,
+        operation: Operation,
+        operands: &[Template],
+        application: &mut Application,
+    ) -> Shape {
+        if let (Operation::Apart, [operand]) = (operation, operands) {
+            let outcome = self.isolated(|this| this.evaluate(operand, application));
+            self.relay(
+                &outcome.effects.behind(&Shield::of(&Class::ALL), self.lookup.raw_reasons()),
+                None,
+            );
+            return outcome.value;
+        }
+        let is_filter = matches!(operation, Operation::Only | Operation::Except);
+        let evaluated = operands.iter().take(if is_filter { 1 } else { operands.len() });
+        let values: Shapes = evaluated.map(|operand| self.evaluate(operand, application)).collect();
+        let value = &values.first().cloned().unwrap_or(Shape::DATA);
+        if value.is_none() {
+            return Shape::NONE;
+        }
+        match (operation, operands) {
+            (Operation::Part, _) => value.anything_from(),
+            (Operation::Items, _) => value.items(),
+            (Operation::Sized, _) => sized(&values),
+            (Operation::Named, _) => value
+                .only(Kinds::OTHER_ATOM)
+                .atoms()
+                .fold(Shape::NONE, |all, name| all.join(&Shape::atom(name))),
+            (Operation::Keys, _) => {
+                value.all_maps().fold(Shape::NONE, |all, map| all.join(&map.listed_keys()))
+            }
+            (Operation::Values, _) => {
+                value.all_maps().fold(Shape::NONE, |all, map| all.join(&map.all_values()))
+            }
+            (Operation::Element, _) => {
+                match values.last().and_then(Shape::single_int).map(usize::try_from) {
+                    Some(Ok(index)) => value.element(index),
+                    _ => value.anything_from(),
+                }
+            }
+            (Operation::Only, [_, filter]) => value.meet(&filter.bound()),
+            (Operation::Except, [_, filter]) => filter.reject(value),
+            _ => {
+                let result = self.run_operation(operation, values, application);
+                if let (Operation::Call | Operation::Escape, [Template::Argument(position), ..]) =
+                    (operation, operands)
+                    && let Some(results) = application.results.get_mut(*position)
+                {
+                    application.results_grew |= results.widen(&result, application.round);
+                }
+                result
+            }
+        }
+    }
+
+    fn run_operation(
+        &mut self,
+        operation: Operation,
+        values: Shapes,
+        application: &mut Application,
+    ) -> Shape {
+        if let Some((.., value)) =
+            application.done.iter().find(|(done, with, _)| *done == operation && *with == values)
+        {
+            return value.clone();
+        }
+        let via = application.via;
+        let result = match (operation, &*values) {
+            (Operation::Use(protocol, extent), _) => {
+                self.use_protocol(protocol, extent, &values, via)
+            }
+            _ if values.iter().any(Shape::is_none) => Shape::NONE,
+            (Operation::Call, [fun, args @ ..]) => self.call_fun(fun, Args::Exactly(args), via),
+            (Operation::Invoke(callee), args) => self.call_computed(callee, args, via),
+            (Operation::Apply, [module, name, args @ ..]) => {
+                self.apply(module, name, args, via.site.line)
+            }
+            (Operation::Escape, [value]) => {
+                let given = anything_from(application.args).join(&Shape::LOST);
+                self.run_funs(&value.contents(), Args::Any(&given), via)
+            }
+            _ => Shape::NONE,
+        };
+        application.done.push((operation, values, result.clone()));
+        result
+    }
+}

@@ -1,0 +1,340 @@
+//! Evaluates functions on shapes.
+//!
+//! A function's summary comes from evaluating it on arguments of which nothing is known but their
+//! position. At a call, the callee's summary is *instantiated*: its callbacks are run on the code
+//! in the actual arguments. While fuel lasts, a callee about whose arguments something is known is
+//! instead evaluated again with them, which is what tells `div(n, 2)` from `div(n, m)` through a
+//! helper. Both give sound answers, so every limit here costs only precision.
+
+mod apply;
+mod assume;
+mod bounded;
+mod branches;
+mod callbacks;
+mod calls;
+mod clauses;
+mod closures;
+mod comprehensions;
+mod corrections;
+mod data;
+mod dispatch;
+mod entries;
+mod handlers;
+mod observer;
+mod primitives;
+mod protocols;
+mod recursion;
+mod remember;
+mod specialize;
+
+pub use bounded::Passed;
+pub use clauses::Rest;
+pub use observer::{Observer, watch, watch_block};
+
+use super::fuel::Fuel;
+use super::memo::Provisional;
+use crate::analysis::lookup::Lookup;
+use crate::base::limits;
+use crate::base::name::Mfa;
+use crate::domain::effects::{Action, Effects, Event, Outcome, Place, Reason, Site, Step, Trace};
+use crate::domain::ir::{Body, Expr, Line, Slot};
+use crate::domain::patterns::Matcher;
+use crate::domain::shape::Shape;
+use crate::program::Definition;
+use smallvec::SmallVec;
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+type Shapes = SmallVec<[Shape; 4]>;
+
+/// The summary of a function, given what `lookup` has for its callees.
+pub fn summarize(lookup: &Lookup, definition: &Definition) -> Outcome {
+    let args: Vec<Shape> = (0..definition.mfa().arity).map(Shape::argument).collect();
+    let mut outcome =
+        Interpreter::new(lookup, &definition.function.body).run_definition(definition, &args);
+    // A user's function keeps every fact, to be listed and explained.
+    if definition.function.body.place.toolchain {
+        outcome.saturate();
+    }
+    outcome
+}
+
+/// A summary's effects as an answer about the function alone.
+pub fn exposed(lookup: &Lookup, definition: &Definition, summary: &Outcome) -> Effects {
+    let mut effects = summary.effects.clone();
+    Interpreter::new(lookup, &definition.function.body).expose(&mut effects);
+    effects
+}
+
+/// The summary of a whitelisted function.
+pub fn summarize_entry(
+    lookup: &Lookup,
+    entry: &crate::domain::models::Entry,
+    file: crate::base::name::Atom,
+) -> Outcome {
+    let place = Place { function: entry.mfa, file, toolchain: true };
+    let body =
+        Body { place, line: 0, arity: entry.mfa.arity, clauses: Box::new([]), slots: 0, size: 0 };
+    let args: Vec<Shape> = (0..body.arity).map(Shape::argument).collect();
+    Interpreter::new(lookup, &body)
+        .isolated(|this| this.run_entry(entry, &args, &this.via(0, Action::Call(entry.mfa))))
+}
+
+struct Interpreter<'a> {
+    lookup: &'a Lookup<'a>,
+    /// The function being summarised.
+    root: Mfa,
+    /// Whether that is part of Elixir or OTP.
+    toolchain: bool,
+    frame: Frame,
+    effects: Effects,
+    /// Inside a guard nothing is recorded but whether something may fail.
+    guard: Option<bool>,
+    active: Vec<recursion::Active>,
+    fuel: Fuel,
+    /// Branches that the current assumption may still look into.
+    assumptions: u32,
+    serial: u64,
+    provisional: Provisional,
+    observer: Option<&'a dyn Observer>,
+    /// What can have happened on the way here, when that is being observed.
+    history: Option<Effects>,
+}
+
+/// The variables of one call.
+struct Frame {
+    place: Place,
+    line: Line,
+    slots: Vec<Shape>,
+    /// The earlier value of each slot that was set, so that a branch can be undone.
+    trail: Vec<(Slot, Shape)>,
+    caught: Vec<handlers::Caught>,
+    /// Whether this is the evaluation of its text that the observer is after.
+    observed: bool,
+}
+
+/// The step by which some facts are reached. It is allocated only if there are any.
+struct Via {
+    site: Site,
+    action: Action,
+    step: OnceCell<Arc<Step>>,
+}
+
+impl Via {
+    fn new(site: Site, action: Action) -> Via {
+        Via { site, action, step: OnceCell::new() }
+    }
+
+    fn step(&self) -> &Arc<Step> {
+        self.step.get_or_init(|| Arc::new(Step { site: self.site, action: self.action.clone() }))
+    }
+}
+
+impl Frame {
+    fn new(body: &Body, observed: bool) -> Frame {
+        Frame {
+            place: body.place,
+            line: body.line,
+            slots: vec![Shape::NONE; body.slots],
+            trail: Vec::new(),
+            caught: Vec::new(),
+            observed,
+        }
+    }
+}
+
+impl<'a> Interpreter<'a> {
+    fn new(lookup: &'a Lookup<'a>, root: &Body) -> Interpreter<'a> {
+        let allowance = match root.place.function.module.as_str().starts_with("Elixir.") {
+            _ if !root.place.toolchain => limits::USER_ALLOWANCE,
+            true => limits::ELIXIR_ALLOWANCE,
+            false => limits::OTP_ALLOWANCE,
+        };
+
+        Interpreter {
+            lookup,
+            root: root.place.function,
+            toolchain: root.place.toolchain,
+            frame: Frame {
+                place: root.place,
+                line: root.line,
+                slots: Vec::new(),
+                trail: Vec::new(),
+                caught: Vec::new(),
+                observed: false,
+            },
+            effects: Effects::default(),
+            guard: None,
+            active: Vec::new(),
+            fuel: Fuel::new(allowance, root.size),
+            assumptions: 0,
+            serial: lookup.memo.borrow_mut().serial(),
+            provisional: Provisional::default(),
+            observer: None,
+            history: None,
+        }
+    }
+
+    /// The value of an expression, which is none if it cannot return. Its effects are added.
+    fn eval(&mut self, expr: &Expr) -> Shape {
+        self.fuel.spend(1);
+        match expr {
+            Expr::Const(shape) => return shape.clone(),
+            Expr::Var(slot) => return self.variable(*slot),
+            _ => {}
+        }
+        if self.fuel.is_out() {
+            return self.give_up(self.site(self.frame.line));
+        }
+        self.fuel.depth += 1;
+        let value = self.eval_compound(expr);
+        self.fuel.depth -= 1;
+        value
+    }
+
+    fn give_up(&mut self, site: Site) -> Shape {
+        match self.fuel.is_abandoned() {
+            true => Shape::NONE,
+            false => {
+                self.unknown_at(site, None, Reason::Limit("the function takes too long to analyse"))
+            }
+        }
+    }
+
+    fn eval_compound(&mut self, expr: &Expr) -> Shape {
+        match expr {
+            Expr::Const(_) | Expr::Var(_) => self.eval(expr),
+            Expr::Tuple(items) => self.eval_all(&**items).map_or(Shape::NONE, Shape::tuple),
+            Expr::List(items, tail) => self.list(items, tail),
+            Expr::Map(map) => self.map(map),
+            Expr::Bits(bits) => self.bits(bits),
+            Expr::Field(field) => self.field(field),
+            Expr::Replace(record, updates) => self.replace(record, updates),
+            Expr::Block(exprs) => self.block(exprs),
+            Expr::Match(matched) => self.matching(matched),
+            Expr::Matches(value, pattern) => self.matches(value, pattern),
+            Expr::Case(case) => self.case(case),
+            Expr::Cond(arms, line) => self.cond(arms, *line),
+            Expr::Logic(logic) => self.logic(logic),
+            Expr::With(with) => self.with(with),
+            Expr::For(comprehension) => self.comprehension(comprehension),
+            Expr::Try(attempt) => self.attempt(attempt),
+            Expr::Receive(receive) => self.receive(receive),
+            Expr::Lambda(lambda) => self.lambda(lambda),
+            Expr::Call(call) => self.call(call, expr),
+            Expr::CallFun(call) => self.call_fun_expr(call),
+            Expr::Apply(call) => self.apply_expr(call),
+            Expr::Marked(marked) => self.marked(marked),
+            Expr::Unknown(reason, line) => self.unknown(*line, Reason::clone(reason)),
+        }
+    }
+
+    /// The order among operands is not promised, so all of them count even if one never returns,
+    /// and none sees what another has found out about a variable.
+    fn eval_all<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Option<Shapes> {
+        let (start, mut found) = (self.frame.trail.len(), Vec::new());
+        let operand = |expr| {
+            self.set_aside(start, &mut found);
+            self.eval(expr)
+        };
+        let shapes: Shapes = exprs.into_iter().map(operand).collect();
+        found.into_iter().for_each(|(slot, shape)| self.set(slot, shape));
+        shapes.iter().all(|shape| !shape.is_none()).then_some(shapes)
+    }
+
+    fn block(&mut self, exprs: &[Expr]) -> Shape {
+        let mut value = Shape::NONE;
+        for expr in exprs {
+            value = self.eval(expr);
+            if value.is_none() {
+                break;
+            }
+        }
+        value
+    }
+
+    /// A variable that was never set comes from code that was not understood.
+    fn variable(&self, slot: Slot) -> Shape {
+        self.frame
+            .slots
+            .get(slot)
+            .filter(|shape| !shape.is_none())
+            .cloned()
+            .unwrap_or(Shape::UNTRACKED)
+    }
+
+    /// Counts the work of handling these shapes.
+    fn spend(&mut self, shapes: &[Shape]) {
+        self.fuel.spend(shapes.iter().map(|shape| 1 + u64::from(shape.weight()) / 4).sum::<u64>());
+    }
+
+    fn matcher(&self) -> Matcher<'_> {
+        Matcher { slots: &self.frame.slots, structs: self.lookup }
+    }
+
+    fn site(&self, line: Line) -> Site {
+        Site { place: self.frame.place, line }
+    }
+
+    fn via(&self, line: Line, action: Action) -> Via {
+        Via::new(self.site(line), action)
+    }
+
+    /// Adds an event whose origin is this step.
+    fn emit(&mut self, event: &Event, via: &Via) {
+        self.record(event, Some(via), None);
+    }
+
+    /// Adds what happened at the other end of this step.
+    fn relay(&mut self, effects: &Effects, via: Option<&Via>) {
+        if effects.facts().is_empty() || self.fails_in_guard() {
+            return;
+        }
+        self.effects.extend(effects, via.map(Via::step));
+        if let Some(history) = &mut self.history {
+            history.extend(effects, via.map(Via::step));
+        }
+    }
+
+    fn record(&mut self, event: &Event, via: Option<&Via>, rest: Option<&Trace>) {
+        if self.fails_in_guard() {
+            return;
+        }
+        self.effects.add(event, via.map(Via::step), rest);
+        if let Some(history) = &mut self.history {
+            history.add(event, via.map(Via::step), rest);
+        }
+    }
+
+    /// Notes a failure if this is a guard, and says whether it is.
+    fn fails_in_guard(&mut self) -> bool {
+        self.guard.as_mut().map(|may_fail| *may_fail = true).is_some()
+    }
+
+    fn unknown(&mut self, line: Line, reason: Reason) -> Shape {
+        self.unknown_at(self.site(line), None, reason)
+    }
+
+    fn unknown_at(&mut self, site: Site, via: Option<&Via>, reason: Reason) -> Shape {
+        let trace = Trace::origin(site, Action::Unknown(Box::new(reason)));
+        Event::unknown().iter().for_each(|event| self.record(event, via, Some(&trace)));
+        Shape::UNTRACKED
+    }
+
+    /// Runs something and hands back its effects instead of adding them.
+    fn isolated(&mut self, run: impl FnOnce(&mut Self) -> Shape) -> Outcome {
+        let (outer, guard, history) =
+            (std::mem::take(&mut self.effects), self.guard.take(), self.history.take());
+        let value = run(self);
+        self.guard = guard;
+        self.history = history;
+        Outcome { value, effects: std::mem::replace(&mut self.effects, outer) }
+    }
+
+    /// Evaluates as a guard does, and says whether it may fail.
+    fn quietly(&mut self, expr: &Expr) -> (Shape, bool) {
+        let outer = self.guard.replace(false);
+        let value = self.eval(expr);
+        (value, std::mem::replace(&mut self.guard, outer) == Some(true))
+    }
+}

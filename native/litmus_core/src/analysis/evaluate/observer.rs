@@ -1,0 +1,94 @@
+//! Lets an [`Observer`] watch a solved function being evaluated once more.
+//!
+//! Only the function's own text is observed, and each fun in it as if it could be called with
+//! anything, so that no observation depends on one particular caller.
+
+use super::clauses::Rest;
+use super::{Frame, Interpreter, Passed};
+use crate::analysis::lookup::Lookup;
+use crate::base::name::Mfa;
+use crate::domain::effects::{Construct, Effects, Outcome};
+use crate::domain::ir::{Clause, Expr, Handler, Lambda, Line, Mark, Marked, Slot};
+use crate::domain::patterns::Matcher;
+use crate::domain::shape::Shape;
+use crate::program::Definition;
+use std::sync::Arc;
+
+/// A part of the text may be evaluated several times, and is then reported each time.
+pub trait Observer {
+    fn clause(&self, _clause: &Clause, _values: &[Shape], _is_reached: bool) {}
+
+    /// `pending` is what the handlers before this one let through.
+    fn handler(&self, _: Matcher, _handler: &Handler, _is_reached: bool, _pending: &Effects) {}
+
+    /// The clauses may leave `rest` unmatched.
+    fn miss(&self, _: Matcher, _clauses: &[Clause], _rest: &Rest, _: Construct, _line: Line) {}
+
+    /// A call of a function with code. What this returns is taken for the call's value.
+    fn call(&self, _callee: Mfa, _args: &[Shape], value: Shape) -> Shape {
+        value
+    }
+
+    fn passed(&self, _passed: Passed) {}
+
+    /// `history` is what can have happened on the way here, in a function that shows it.
+    fn marked(&self, _marked: &Marked, _outside: Vec<Shape>, _history: Option<&Effects>) {}
+}
+
+/// What the function's own text does on these arguments, with a fact for each call site.
+pub fn watch(
+    lookup: &Lookup,
+    definition: &Definition,
+    args: &[Shape],
+    observer: &dyn Observer,
+) -> Effects {
+    let shows = definition.function.marks.iter().any(|marked| marked.mark == Mark::Show);
+    let mut interpreter = Interpreter::new(lookup, &definition.function.body);
+    interpreter.effects = Effects::by_site();
+    interpreter.history = shows.then(Effects::by_site);
+    interpreter.observer = Some(observer);
+    let value = interpreter.run_text(definition, args, true);
+    let mut effects = std::mem::take(&mut interpreter.effects);
+    interpreter.expose(&mut effects);
+    (interpreter.observer, interpreter.history) = (None, None);
+    interpreter.correct(definition, Outcome { value, effects }, args).effects
+}
+
+/// The same for one expression in the function, given the variables that it reads.
+pub fn watch_block(
+    lookup: &Lookup,
+    definition: &Definition,
+    block: &Expr,
+    variables: impl Iterator<Item = (Slot, Shape)>,
+) -> Effects {
+    let mut interpreter = Interpreter::new(lookup, &definition.function.body);
+    interpreter.effects = Effects::by_site();
+    interpreter.frame = Frame::new(&definition.function.body, false);
+    variables.for_each(|(slot, shape)| interpreter.set(slot, shape));
+    interpreter.eval(block);
+    interpreter.effects
+}
+
+impl<'a> Interpreter<'a> {
+    pub(super) fn watching(&self) -> Option<&'a dyn Observer> {
+        self.observer.filter(|_| self.frame.observed)
+    }
+
+    pub(super) fn marked(&mut self, marked: &Marked) -> Shape {
+        if let Some(observer) = self.watching() {
+            let outside = marked.outside.iter().map(|(slot, _)| self.variable(*slot));
+            observer.marked(marked, outside.collect(), self.history.as_ref());
+        }
+        self.eval(&marked.body)
+    }
+
+    pub(super) fn observe_lambda(&mut self, lambda: &Arc<Lambda>, captured: &[Shape]) {
+        if self.watching().is_some() {
+            let history = self.history.clone();
+            self.isolated(|this| {
+                this.history = history;
+                this.run_lambda(lambda, captured, &vec![Shape::LOST; lambda.body.arity], true)
+            });
+        }
+    }
+}

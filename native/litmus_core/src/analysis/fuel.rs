@@ -1,0 +1,114 @@
+//! The work that one function's evaluation may do.
+//!
+//! Each call in the function's own text has fuel with which to evaluate its callee again. A call
+//! that goes far past its fuel is *abandoned* for the callee's summary. A function that goes far
+//! past its whole allowance is *exhausted*, and the rest of it is unknown.
+
+use crate::base::limits::{self, Allowance};
+
+pub struct Fuel {
+    steps: u64,
+    /// Past this many steps, callees are no longer evaluated again.
+    generous: u64,
+    /// What each call in the function's own text may spend.
+    per_call: u64,
+    call: Call,
+    /// Nesting of the evaluation.
+    pub depth: usize,
+    /// Callees that are being evaluated again, one inside another.
+    pub callees: usize,
+}
+
+/// The account of the call in hand.
+#[derive(Clone, Copy)]
+struct Call {
+    /// The step at which it has used up its fuel.
+    ends: u64,
+    abandon_at: u64,
+    /// Whether it went without something for want of fuel.
+    starved: bool,
+}
+
+/// The account of an outer call, set aside while an inner one has its own.
+#[must_use]
+pub struct Suspended {
+    call: Call,
+    start: u64,
+}
+
+impl Fuel {
+    /// For a function of `size` nodes.
+    pub fn new(allowance: Allowance, size: usize) -> Fuel {
+        Fuel {
+            steps: 0,
+            generous: allowance.function + limits::STEPS_PER_NODE * size as u64,
+            per_call: allowance.call,
+            call: Call { ends: 0, abandon_at: u64::MAX, starved: false },
+            depth: 0,
+            callees: 0,
+        }
+    }
+
+    pub fn spend(&mut self, steps: u64) {
+        self.steps += steps;
+    }
+
+    pub fn per_call(&self) -> u64 {
+        self.per_call
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.steps > self.generous
+    }
+
+    pub fn is_abandoned(&self) -> bool {
+        self.steps > self.call.abandon_at
+    }
+
+    /// Whether the evaluation has to give up, on the call in hand or on the whole function.
+    pub fn is_out(&self) -> bool {
+        self.is_abandoned()
+            || self.depth > limits::EVALUATION_DEPTH
+            || self.steps > self.generous * limits::FUNCTION_OVERRUN
+    }
+
+    /// Gives a call `fuel` of its own. What it spends is not charged to the call around it.
+    pub fn begin_call(&mut self, fuel: u64) -> Suspended {
+        let suspended = Suspended { call: self.call, start: self.steps };
+        self.call.ends = (self.steps + fuel).min(self.generous);
+        self.call.abandon_at = u64::MAX;
+        suspended
+    }
+
+    pub fn end_call(&mut self, Suspended { call, start }: Suspended) {
+        let spent = self.steps - start;
+        let abandon_at = call.abandon_at.saturating_add(spent);
+        self.call = Call { ends: call.ends + spent, abandon_at, ..call };
+    }
+
+    /// From here on, the call in hand is abandoned if it overruns its fuel.
+    pub fn begin_attempt(&mut self) {
+        let left = self.call.ends.saturating_sub(self.steps);
+        self.call.abandon_at = self.steps + left * limits::CALL_OVERRUN;
+    }
+
+    /// Says whether the call was abandoned.
+    pub fn end_attempt(&mut self) -> bool {
+        let abandoned = self.is_abandoned();
+        self.call.abandon_at = u64::MAX;
+        abandoned
+    }
+
+    /// Whether the call in hand can pay for evaluating a callee of `size` nodes again.
+    pub fn affords(&mut self, size: usize) -> bool {
+        let cost = (size as u64).min(limits::USER_ALLOWANCE.call) / 2;
+        let affordable = self.steps + cost <= self.call.ends && self.callees < limits::CALL_DEPTH;
+        self.call.starved |= !affordable;
+        affordable
+    }
+
+    /// Says whether the call in hand has been starved, and starts afresh with `starved`.
+    pub fn replace_starved(&mut self, starved: bool) -> bool {
+        std::mem::replace(&mut self.call.starved, starved)
+    }
+}

@@ -1,0 +1,155 @@
+//! Everything that an evaluation reads from outside its function, and a record of it.
+
+use super::memo::Memo;
+use crate::base::name::{Atom, Mfa};
+use crate::domain::effects::Bound;
+use crate::domain::effects::RawReasons;
+use crate::domain::ir::Expr;
+use crate::domain::patterns::Structs;
+use crate::domain::shape::Key;
+use crate::program::{Definition, Module, Solved, Subject, Target, World};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+pub struct Lookup<'a> {
+    pub world: &'a World<'a>,
+    /// The component whose functions are being evaluated.
+    component: u64,
+    /// Their summaries so far, while they are unsolved.
+    pub(super) growing: RefCell<FxHashMap<Mfa, Arc<Solved>>>,
+    /// Those of them that were read.
+    pub(super) reads: RefCell<Vec<Mfa>>,
+    /// Arithmetic in the members, by address: whether it always counted down towards a floor.
+    countdowns: RefCell<FxHashMap<*const Expr, bool>>,
+    /// For each member, the members that it calls without naming them.
+    computed: RefCell<FxHashMap<Mfa, BTreeSet<Mfa>>>,
+    missing: RefCell<Vec<Arc<Definition>>>,
+    pub memo: RefCell<Memo>,
+    targets: RefCell<FxHashMap<(Mfa, bool), Target>>,
+    consulted: RefCell<FxHashSet<Subject>>,
+}
+
+pub enum Summary {
+    /// Of a function in the same cycle.
+    Growing(Arc<Solved>),
+    Solved(Arc<Solved>),
+    /// Not there yet. The evaluation is void, and will be repeated.
+    Missing,
+}
+
+impl<'a> Lookup<'a> {
+    pub fn new(world: &'a World<'a>, component: u64) -> Lookup<'a> {
+        Lookup {
+            world,
+            component,
+            growing: RefCell::default(),
+            reads: RefCell::default(),
+            countdowns: RefCell::default(),
+            computed: RefCell::default(),
+            missing: RefCell::default(),
+            memo: RefCell::default(),
+            targets: RefCell::default(),
+            consulted: RefCell::default(),
+        }
+    }
+
+    pub fn raw_reasons(&self) -> &'a RawReasons {
+        &self.world.program.raw_reasons
+    }
+
+    pub fn target(&self, callee: Mfa, local: bool) -> Target {
+        let mut targets = self.targets.borrow_mut();
+        let find = || {
+            self.consult(Subject::Module(callee.module));
+            self.world.target(callee, local)
+        };
+        targets.entry((callee, local)).or_insert_with(find).clone()
+    }
+
+    pub fn module(&self, name: Atom) -> Arc<Module> {
+        self.consult(Subject::Module(name));
+        self.world.module(name)
+    }
+
+    pub fn summary(&self, definition: &Arc<Definition>) -> Summary {
+        if let Some(outcome) = self.growing.borrow().get(&definition.mfa()) {
+            self.reads.borrow_mut().push(definition.mfa());
+            return Summary::Growing(outcome.clone());
+        }
+        definition.summary().map(Summary::Solved).unwrap_or_else(|| {
+            self.missing.borrow_mut().push(definition.clone());
+            Summary::Missing
+        })
+    }
+
+    pub fn is_own(&self, solved: &Solved) -> bool {
+        solved.component == self.component
+    }
+
+    pub fn note_countdown(&self, arithmetic: &Expr, counts_down: bool) {
+        *self.countdowns.borrow_mut().entry(arithmetic).or_insert(true) &= counts_down;
+    }
+
+    pub(super) fn counts_down(&self, arithmetic: &Expr) -> bool {
+        self.countdowns.borrow().get(&std::ptr::from_ref(arithmetic)) == Some(&true)
+    }
+
+    pub fn note_computed_call(&self, caller: Mfa, callee: Mfa) {
+        if self.growing.borrow().contains_key(&callee) {
+            self.computed.borrow_mut().entry(caller).or_default().insert(callee);
+        }
+    }
+
+    pub(super) fn computed_calls(&self, caller: Mfa) -> BTreeSet<Mfa> {
+        self.computed.borrow().get(&caller).cloned().unwrap_or_default()
+    }
+
+    pub fn implementations(&self, protocol: Atom) -> Arc<[Atom]> {
+        self.consult(Subject::Implementations(protocol));
+        self.world.implementations(protocol)
+    }
+
+    /// The bounds of every behaviour that has a callback of this name and arity.
+    pub fn callback_bounds(&self, name: Atom, arity: usize) -> Vec<Bound> {
+        self.consult(Subject::Callbacks);
+        let bounds =
+            self.world.callbacks().iter().filter(|(callback, _)| *callback == (name, arity));
+        bounds.map(|(_, bound)| bound.clone()).collect()
+    }
+
+    /// The unsolved functions that were reached since the last call.
+    pub fn take_missing(&self) -> Vec<Arc<Definition>> {
+        let mut missing = self.missing.take();
+        missing.sort_unstable_by_key(|definition| definition.mfa());
+        missing.dedup_by_key(|definition| definition.mfa());
+        missing
+    }
+
+    /// Records that the results for these modules rest on each other and on all that was read.
+    pub fn commit(&self, modules: impl Iterator<Item = Atom>) {
+        let mut modules: Vec<Atom> = modules.collect();
+        modules.sort_unstable();
+        modules.dedup();
+        let Some((hub, others)) = modules.split_first() else { return };
+        let mut consulted: Vec<Subject> = self.consulted.take().into_iter().collect();
+        consulted.extend(modules.iter().map(|module| Subject::Module(*module)));
+        self.world.depend(*hub, &consulted);
+        others.iter().for_each(|module| self.world.depend(*module, &[Subject::Module(*hub)]));
+    }
+
+    fn consult(&self, subject: Subject) {
+        self.consulted.borrow_mut().insert(subject);
+    }
+}
+
+impl Structs for Lookup<'_> {
+    fn has_field(&self, name: Atom, key: Key) -> bool {
+        let module = self.module(name);
+        let code = module.code();
+        code.is_ok_and(|code| {
+            code.fields.as_ref().is_some_and(|fields| fields.keys.binary_search(&key).is_ok())
+        })
+    }
+}

@@ -1,0 +1,7 @@
+//! Works out each function's summary. It knows nothing of questions, lints or wording.
+
+pub mod evaluate;
+mod fuel;
+pub mod lookup;
+mod memo;
+pub mod solve;

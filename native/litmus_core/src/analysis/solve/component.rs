@@ -1,0 +1,81 @@
+//! The fixpoint of one set of functions that call each other.
+
+use super::{Edge, termination};
+use crate::analysis::evaluate;
+use crate::analysis::lookup::Lookup;
+use crate::base::limits;
+use crate::base::name::Mfa;
+use crate::domain::effects::{Approximation, Event, Outcome, Progress};
+use crate::program::{Definition, Solved, World};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+pub fn solve(world: &World, members: Vec<Arc<Definition>>) -> Result<(), Vec<Edge>> {
+    let component = members.first().map_or(0, |first| first.mfa().digest());
+    let lookup = Lookup::new(world, component);
+    let summary =
+        |outcome, cycle| Arc::new(Solved { outcome, component, members: members.len(), cycle });
+    let nothing = summary(Outcome::default(), None);
+    lookup
+        .growing
+        .borrow_mut()
+        .extend(members.iter().map(|member| (member.mfa(), nothing.clone())));
+    let (outcomes, is_recursive) = settle(&lookup, &members, |outcome| summary(outcome, None))?;
+    let cycles = if is_recursive { termination::unproven(&lookup, &members) } else { Vec::new() };
+    lookup.commit(members.iter().map(|member| member.mfa().module));
+    for (index, (member, mut outcome)) in members.iter().zip(outcomes).enumerate() {
+        let cycle = cycles.get(index).cloned();
+        cycle.iter().for_each(|trace| outcome.effects.add_traced(&Event::Diverges, trace));
+        outcome.effects.compact();
+        *member.solved.write() = Some(summary(outcome, cycle));
+    }
+    Ok(())
+}
+
+/// The outcomes, and whether any member calls a member.
+fn settle(
+    lookup: &Lookup,
+    members: &[Arc<Definition>],
+    summary: impl Fn(Outcome) -> Arc<Solved>,
+) -> Result<(Vec<Outcome>, bool), Vec<Edge>> {
+    let mut approximations: Vec<Approximation> =
+        members.iter().map(|_| Approximation::default()).collect();
+    let mut readers: FxHashMap<Mfa, FxHashSet<usize>> = FxHashMap::default();
+    let mut pending: BTreeSet<usize> = (0..members.len()).collect();
+    let mut edges = Vec::new();
+    // Sweeps in order, so that one change reaches every caller before any callee is seen again.
+    let mut next = 0;
+    while let Some(index) =
+        pending.range(next..).next().or(pending.first().filter(|_| edges.is_empty())).copied()
+    {
+        pending.remove(&index);
+        next = index + 1;
+        let member = &members[index];
+        let outcome = evaluate::summarize(lookup, member);
+        edges.extend(lookup.take_missing().into_iter().map(|callee| (member.mfa(), callee)));
+        for read in lookup.reads.take() {
+            readers.entry(read).or_default().insert(index);
+        }
+        if members.len() == 1 && readers.is_empty() && edges.is_empty() {
+            return Ok((vec![outcome], false));
+        }
+        match approximations[index].widen(&outcome, member.function.body.site()) {
+            Progress::Settled => continue,
+            Progress::Shortened if members.len() > limits::SHORTEST_PATHS => {}
+            Progress::Shortened | Progress::Grew => {
+                pending.extend(readers.get(&member.mfa()).into_iter().flatten())
+            }
+        }
+        lookup
+            .growing
+            .borrow_mut()
+            .insert(member.mfa(), summary(approximations[index].outcome.clone()));
+    }
+    match edges.is_empty() {
+        true => {
+            Ok((approximations.into_iter().map(|each| each.outcome).collect(), !readers.is_empty()))
+        }
+        false => Err(edges),
+    }
+}

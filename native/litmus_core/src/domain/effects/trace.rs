@@ -1,0 +1,151 @@
+//! Where a fact comes from: a chain of steps that ends at its origin.
+
+use super::Protocol;
+use crate::base::error::ModuleError;
+use crate::base::name::{Atom, Mfa, mix};
+use crate::domain::ir::Line;
+use crate::domain::patterns::Witness;
+use std::sync::Arc;
+
+/// The function in whose text something stands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Place {
+    pub function: Mfa,
+    pub file: Atom,
+    /// Part of Elixir or OTP.
+    pub toolchain: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Site {
+    pub place: Place,
+    pub line: Line,
+}
+
+#[derive(Debug)]
+pub struct Step {
+    pub site: Site,
+    pub action: Action,
+}
+
+#[derive(Clone, Debug)]
+pub enum Action {
+    Call(Mfa),
+    CallFun,
+    Dispatch(Atom),
+    Raise,
+    Throw,
+    Exit,
+    Receive,
+    NoMatch(Construct, Vec<Witness>),
+    Field(Atom),
+    MapUpdate,
+    BuildBinary,
+    Boolean,
+    Comprehension,
+    Undefined(Mfa),
+    Declared,
+    Cycle(Vec<Mfa>),
+    Unknown(Box<Reason>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Construct {
+    Match,
+    Case,
+    Cond,
+    With,
+    Try,
+    Function,
+    If,
+    Maybe,
+    /// The check that an Erlang record is of the named type.
+    Record,
+    /// The same in `%Name{struct | key: value}`.
+    Struct,
+}
+
+/// Why the engine does not know.
+#[derive(Clone, Debug)]
+pub enum Reason {
+    Module(Mfa, ModuleError),
+    DynamicCall(Option<Atom>, Option<usize>),
+    LostFun,
+    LostValue(Protocol),
+    Nif,
+    Form(String),
+    Limit(&'static str),
+}
+
+#[derive(Clone, Debug)]
+pub struct Trace(Arc<Node>);
+
+#[derive(Debug)]
+struct Node {
+    step: Arc<Step>,
+    rest: Option<Trace>,
+    length: u32,
+    toolchain: bool,
+}
+
+impl Site {
+    pub fn digest(self) -> u64 {
+        mix(self.place.function.digest(), self.line.into())
+    }
+}
+
+impl Step {
+    pub fn digest(&self) -> u64 {
+        let action = match &self.action {
+            Action::Call(callee) | Action::Undefined(callee) => callee.digest(),
+            Action::Field(name) | Action::Dispatch(name) => name.digest(),
+            _ => 0,
+        };
+        mix(self.site.digest(), action)
+    }
+}
+
+impl Trace {
+    pub fn new(step: Arc<Step>, rest: Option<&Trace>) -> Trace {
+        Trace(Arc::new(Node {
+            length: rest.map_or(0, Trace::length) + 1,
+            toolchain: step.site.place.toolchain && rest.is_none_or(Trace::is_within_toolchain),
+            rest: rest.cloned(),
+            step,
+        }))
+    }
+
+    pub fn origin(site: Site, action: Action) -> Trace {
+        Trace::new(Arc::new(Step { site, action }), None)
+    }
+
+    pub fn length(&self) -> u32 {
+        self.0.length
+    }
+
+    pub fn is_within_toolchain(&self) -> bool {
+        self.0.toolchain
+    }
+
+    pub fn first(&self) -> &Step {
+        &self.0.step
+    }
+
+    pub fn rest(&self) -> Option<&Trace> {
+        self.0.rest.as_ref()
+    }
+
+    pub fn steps(&self) -> impl Iterator<Item = &Step> {
+        std::iter::successors(Some(self), |trace| trace.rest()).map(Trace::first)
+    }
+}
+
+/// A chain is as long as a chain of calls, so it is not freed by recursion.
+impl Drop for Node {
+    fn drop(&mut self) {
+        let mut rest = self.rest.take();
+        while let Some(mut node) = rest.and_then(|trace| Arc::into_inner(trace.0)) {
+            rest = node.rest.take();
+        }
+    }
+}

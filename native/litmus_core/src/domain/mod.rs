@@ -1,0 +1,12 @@
+//! The IR, shapes, patterns, effects and models. They refer to each other by nature: a shape holds
+//! closures, a closure holds IR, and the IR holds constant shapes.
+
+pub(crate) mod effects;
+pub(crate) mod ir;
+pub mod models;
+pub(crate) mod patterns;
+pub(crate) mod shape;
+#[cfg(test)]
+mod testing;
+
+pub use effects::RawReasons;

@@ -1,0 +1,219 @@
+//! One function's entry, as it is written and as it is used.
+
+use super::parse;
+use super::template::{Operation, Template};
+use crate::base::name::{Atom, Mfa, mix};
+use crate::domain::effects::{Class, Event, Level, Shield, Tier};
+use crate::domain::shape::{Key, MapShape, Shape};
+use serde::Deserialize;
+use std::sync::Arc;
+
+#[derive(Clone, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Written {
+    errors: Option<Vec<String>>,
+    defects: Option<Vec<String>>,
+    throws: Option<Vec<String>>,
+    exits: Option<Vec<String>>,
+    takes: Option<String>,
+    returns: Option<String>,
+    calls: Option<Vec<String>>,
+    shields: Option<Vec<String>>,
+    tags: Option<Vec<String>>,
+    reads: Option<Vec<String>>,
+    drops: Option<Vec<String>>,
+    blocks: Option<bool>,
+    endless: Option<bool>,
+    lazy: Option<Box<Written>>,
+    infer: Option<bool>,
+    when: Option<String>,
+    #[serde(default)]
+    cases: Vec<Written>,
+    #[serde(rename = "note")]
+    _note: Option<String>,
+}
+
+pub struct Entry {
+    pub id: u64,
+    pub mfa: Mfa,
+    /// All that it does by itself, defects aside.
+    pub events: Vec<Event>,
+    pub defects: Vec<Event>,
+    /// Whether `errors` was given, even as an empty list.
+    pub lists_errors: bool,
+    pub takes: Option<Vec<Template>>,
+    pub returns: Option<Template>,
+    pub calls: Vec<Template>,
+    /// Whether some call is handed the result of a call.
+    pub feeds_back: bool,
+    pub shield: Shield,
+    pub lazy: Option<Arc<Entry>>,
+    pub cases: Vec<(Vec<Template>, Arc<Entry>)>,
+    pub infer: bool,
+    /// Tags and classes to be taken out of what is inferred.
+    drops: Vec<String>,
+}
+
+const TAGS: [&str; 9] =
+    ["io", "file", "network", "process", "state", "time", "random", "system", "nif"];
+
+impl Entry {
+    pub fn compile(written: &Written, mfa: Mfa, id: u64) -> Result<Entry, String> {
+        let one = |text: &String| parse::template(text, mfa.arity);
+        let each_argument = |text: &String| {
+            let templates = parse::templates(text, mfa.arity)?;
+            (templates.len() == mfa.arity)
+                .then_some(templates)
+                .ok_or(format!("{text:?} is not of arity {}", mfa.arity))
+        };
+        let failures = |texts: &Option<Vec<String>>, class, tier| -> Result<Vec<Event>, String> {
+            texts
+                .iter()
+                .flatten()
+                .map(|text| Ok(Event::Failure(class, tier, failure(&one(text)?, class))))
+                .collect()
+        };
+        let mut events = failures(&written.errors, Class::Error, Tier::Error)?;
+        events.extend(failures(&written.throws, Class::Throw, Tier::Error)?);
+        events.extend(failures(&written.exits, Class::Exit, Tier::Error)?);
+        events.extend(written.marks()?);
+        let calls: Vec<Template> =
+            written.calls.iter().flatten().map(one).collect::<Result<_, _>>()?;
+        let returns = written.returns.as_ref().map(one).transpose()?;
+        let cases = written.cases.iter().zip(2..).map(|(case, index)| {
+            let when = each_argument(case.when.as_ref().ok_or("a case has no \"when\"")?)?;
+            Ok((when, Arc::new(Entry::compile(&case.over(written), mfa, mix(id, index))?)))
+        });
+        Ok(Entry {
+            id,
+            mfa,
+            events,
+            defects: failures(&written.defects, Class::Error, Tier::Defect)?,
+            lists_errors: written.errors.is_some(),
+            takes: written.takes.as_ref().map(each_argument).transpose()?,
+            feeds_back: calls.iter().any(mentions_result) || returns.iter().any(calls_and_reads),
+            returns,
+            calls,
+            shield: written.shield()?,
+            lazy: written
+                .lazy
+                .as_ref()
+                .map(|lazy| Entry::compile(lazy, mfa, mix(id, 1)).map(Arc::new))
+                .transpose()?,
+            cases: cases.collect::<Result<_, String>>()?,
+            infer: written.infers(),
+            drops: written.drops()?,
+        })
+    }
+
+    pub fn drops(&self, event: &Event) -> bool {
+        let name = match event {
+            Event::Failure(class, ..) => class.atom().as_str(),
+            Event::Tag(name, _) => name.as_str(),
+            Event::Runs(_)
+            | Event::Forwards(_)
+            | Event::Unknown
+            | Event::Diverges
+            | Event::Endless => return false,
+        };
+        self.drops.iter().any(|dropped| dropped == name)
+    }
+
+    /// The first case that certainly applies, or else the entry itself.
+    pub fn select(&self, args: &[Shape]) -> &Entry {
+        let found = self.cases.iter().find(|(when, _)| super::admit_all(when, args));
+        found.map_or(self, |(_, case)| case)
+    }
+}
+
+impl Written {
+    pub fn infers(&self) -> bool {
+        self.infer == Some(true)
+    }
+
+    fn over(&self, base: &Written) -> Written {
+        let (own, base) = (self.clone(), base.clone());
+        Written {
+            errors: own.errors.or(base.errors),
+            defects: own.defects.or(base.defects),
+            throws: own.throws.or(base.throws),
+            exits: own.exits.or(base.exits),
+            takes: own.takes.or(base.takes),
+            returns: own.returns.or(base.returns),
+            calls: own.calls.or(base.calls),
+            shields: own.shields.or(base.shields),
+            tags: own.tags.or(base.tags),
+            reads: own.reads.or(base.reads),
+            blocks: own.blocks.or(base.blocks),
+            endless: own.endless.or(base.endless),
+            lazy: own.lazy.or(base.lazy),
+            infer: own.infer.or(base.infer),
+            drops: own.drops.or(base.drops),
+            ..Written::default()
+        }
+    }
+
+    fn marks(&self) -> Result<Vec<Event>, String> {
+        let tag = |name: &String| {
+            TAGS.contains(&name.as_str())
+                .then(|| Atom::new(name))
+                .ok_or(format!("unknown tag {name:?}"))
+        };
+        let mut events = Vec::new();
+        for name in self.tags.iter().flatten() {
+            match name.as_str() {
+                "unknown" => events.extend(Event::unknown()),
+                _ => events.push(Event::tag(tag(name)?)),
+            }
+        }
+        for name in self.reads.iter().flatten() {
+            events.push(Event::Tag(tag(name)?, Level::Dependent));
+        }
+        events.extend((self.blocks == Some(true)).then_some(Event::Diverges));
+        events.extend((self.endless == Some(true)).then_some(Event::Endless));
+        Ok(events)
+    }
+
+    fn drops(&self) -> Result<Vec<String>, String> {
+        let drops = self.drops.clone().unwrap_or_default();
+        let is_known =
+            |name: &&String| TAGS.iter().chain(&["throw", "exit"]).any(|known| known == name);
+        match drops.iter().find(|name| !is_known(name)) {
+            Some(name) => Err(format!("{name:?} cannot be dropped")),
+            None => Ok(drops),
+        }
+    }
+
+    fn shield(&self) -> Result<Shield, String> {
+        let class = |name: &String| {
+            Class::ALL
+                .into_iter()
+                .find(|class| class.atom().as_str() == name)
+                .ok_or(format!("unknown class {name:?}"))
+        };
+        Ok(Shield::of(&self.shields.iter().flatten().map(class).collect::<Result<Vec<_>, _>>()?))
+    }
+}
+
+/// A struct that is written as an error is an exception.
+fn failure(template: &Template, class: Class) -> Shape {
+    template.bound().alternatives().fold(Shape::NONE, |all, alternative| {
+        match alternative.maps().find(|map| class == Class::Error && map.struct_name().is_some()) {
+            Some(map) => {
+                let mut map = MapShape::clone(map);
+                map.set(Key::exception(), Shape::TRUE);
+                all.join(&map.shape())
+            }
+            None => all.join(&alternative),
+        }
+    })
+}
+
+fn mentions_result(template: &Template) -> bool {
+    template.mentions(&|inner| matches!(inner, Template::Result(_)))
+}
+
+fn calls_and_reads(template: &Template) -> bool {
+    mentions_result(template)
+        && template.mentions(&|inner| matches!(inner, Template::Operation(Operation::Call, _)))
+}

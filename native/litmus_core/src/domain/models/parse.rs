@@ -1,0 +1,301 @@
+//! Reads the text of a shape, such as `{:ok, [result($2)]} | :error`.
+
+use super::template::{Extent, MapTemplate, Operation, Template};
+use crate::base::limits;
+use crate::base::name::{Atom, Mfa};
+use crate::domain::effects::Protocol;
+use crate::domain::shape::{Key, Kinds, Range, Shape};
+
+type Parsed<T> = Result<T, String>;
+
+/// What library code fails with when it is handed a wrong kind of argument.
+const MISUSE: &str = ":badarg | :badarith | :function_clause | :if_clause | {:badmatch, _} \
+    | {:case_clause, _} | {:try_clause, _} | {:badmap, _} | {:badkey, _} | {:badkey, _, _} \
+    | {:badbool, _, _} | {:badrecord, _} | {:bad_generator, _} | %ArgumentError{}";
+
+/// Shapes with commas between them, for a function of this arity.
+pub fn templates(text: &str, arity: usize) -> Parsed<Vec<Template>> {
+    let mut parser = Parser { rest: text, arity, depth: 0 };
+    parser.until("").map_err(|problem| format!("{problem} in {text:?}"))
+}
+
+pub fn template(text: &str, arity: usize) -> Parsed<Template> {
+    let one = <[Template; 1]>::try_from(templates(text, arity)?);
+    one.map(|[only]| only).map_err(|_| format!("expected one shape in {text:?}"))
+}
+
+/// `Enum` or `:lists`.
+pub fn module(name: &str) -> Atom {
+    name.strip_prefix(':').map_or_else(|| Atom::new(&format!("Elixir.{name}")), Atom::new)
+}
+
+struct Parser<'a> {
+    rest: &'a str,
+    arity: usize,
+    depth: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn until(&mut self, close: &str) -> Parsed<Vec<Template>> {
+        let mut items = Vec::new();
+        while !self.closes(close) {
+            if !items.is_empty() {
+                self.expect(",")?;
+            }
+            items.push(self.union()?);
+        }
+        Ok(items)
+    }
+
+    fn union(&mut self) -> Parsed<Template> {
+        self.depth += 1;
+        if self.depth > limits::TEMPLATE_DEPTH {
+            return Err("too much nesting".to_owned());
+        }
+        let mut members = vec![self.single()?];
+        while self.eat("|") {
+            members.push(self.single()?);
+        }
+        self.depth -= 1;
+        Ok(<[Template; 1]>::try_from(members).map_or_else(Template::Union, |[only]| only))
+    }
+
+    fn single(&mut self) -> Parsed<Template> {
+        if self.eat("{") {
+            self.until("}").map(Template::Tuple)
+        } else if self.eat("[") {
+            self.list()
+        } else if self.eat("%") {
+            self.map()
+        } else if self.eat("(") {
+            self.union().and_then(|inner| self.expect(")").map(|()| inner))
+        } else if self.eat(":") {
+            self.atom().map(|name| Template::Plain(Shape::atom(name)))
+        } else if self.eat("$") {
+            let argument = Template::Argument(self.position()?);
+            if !self.eat("(") {
+                return Ok(argument);
+            }
+            Ok(Template::Operation(Operation::Call, [vec![argument], self.until(")")?].concat()))
+        } else if self.rest.starts_with(|first: char| first == '-' || first.is_ascii_digit()) {
+            let low = self.integer()?;
+            let high = if self.eat("..") { self.integer()? } else { low };
+            Ok(Template::Plain(Shape::range(Range::around(low.into(), high.into()))))
+        } else {
+            self.named()
+        }
+    }
+
+    fn list(&mut self) -> Parsed<Template> {
+        let empty = Template::Plain(Shape::EMPTY_LIST);
+        if self.eat("]") {
+            return Ok(empty);
+        }
+        let list = Template::List(Box::new(self.union()?));
+        let is_nonempty = self.eat(",");
+        if is_nonempty {
+            self.expect("...")?;
+        }
+        self.expect("]")?;
+        Ok(if is_nonempty { list } else { Template::Union(vec![empty, list]) })
+    }
+
+    fn map(&mut self) -> Parsed<Template> {
+        let name = Some(self.word()).filter(|name| !name.is_empty()).map(module);
+        self.expect("{")?;
+        let mut map =
+            MapTemplate { fields: Vec::new(), keys: Template::ANY, values: Template::ANY };
+        let mut is_first = true;
+        while !self.eat("}") {
+            if !std::mem::take(&mut is_first) {
+                self.expect(",")?;
+            }
+            let before = self.rest;
+            match (self.word(), self.eat(": ")) {
+                ("_", true) => {
+                    map.values = self.union()?;
+                    map.keys = map.values.clone();
+                }
+                (key, true) => map.fields.push((Key::Atom(Atom::new(key)), self.union()?)),
+                _ => {
+                    self.rest = before;
+                    map.keys = self.union()?;
+                    self.expect("=>")?;
+                    map.values = self.union()?;
+                }
+            }
+        }
+        Ok(match name {
+            Some(name) => Template::structure(name, map.fields, map.values),
+            None => Template::Map(Box::new(map)),
+        })
+    }
+
+    fn named(&mut self) -> Parsed<Template> {
+        let word = self.word();
+        if word == "result" {
+            self.expect("(")?;
+            self.expect("$")?;
+            return self
+                .position()
+                .and_then(|position| self.expect(")").map(|()| Template::Result(position)));
+        }
+        if word == "call" && self.eat("(&") {
+            let callee = self.function()?;
+            self.eat(",");
+            let args = Some(self.until(")")?).filter(|args| args.len() == callee.arity);
+            return args
+                .map(|args| Template::Operation(Operation::Invoke(callee), args))
+                .ok_or("a wrong arity".into());
+        }
+        if self.eat("(") {
+            let (operation, count) =
+                operation(word).ok_or_else(|| format!("unknown form {word:?}"))?;
+            let operands = self.until(")")?;
+            let is_right = operands.len() == count
+                || (matches!(operation, Operation::Call | Operation::Apply)
+                    && operands.len() > count);
+            return is_right
+                .then_some(Template::Operation(operation, operands))
+                .ok_or(format!("{word} takes {count}"));
+        }
+        Ok(match word {
+            "fun" if self.eat("/") => Template::Fun(self.count()?),
+            "any" | "_" => Template::ANY,
+            "fun" => Template::Opaque(Kinds::FUN),
+            "tuple" => Template::Opaque(Kinds::TUPLE),
+            "map" => Template::Opaque(Kinds::MAP),
+            "list" => Template::Opaque(Kinds::LIST),
+            "stream" => Template::Stream,
+            "misuse" => template(MISUSE, 0)?,
+            _ if word.starts_with(char::is_uppercase) => Template::Plain(Shape::atom(module(word))),
+            _ => Template::Plain(Shape::of(
+                plain(word).ok_or_else(|| format!("unknown shape {word:?}"))?,
+            )),
+        })
+    }
+
+    /// `Enum.map/2` or `:lists.map/2`.
+    fn function(&mut self) -> Parsed<Mfa> {
+        let (path, rest) = self.rest.split_once('/').ok_or("expected an arity")?;
+        let (owner, name) = path.rsplit_once('.').ok_or("expected a module")?;
+        self.rest = rest;
+        Ok(Mfa::new(module(owner), Atom::new(name), self.count()?))
+    }
+
+    fn count(&mut self) -> Parsed<usize> {
+        u8::try_from(self.integer()?).map(usize::from).map_err(|_| "a bad arity".to_owned())
+    }
+
+    fn atom(&mut self) -> Parsed<Atom> {
+        if !self.eat("\"") {
+            return Some(self.word())
+                .filter(|word| !word.is_empty())
+                .map(Atom::new)
+                .ok_or("expected an atom".into());
+        }
+        let (text, rest) = self.rest.split_once('"').ok_or("an open quote")?;
+        self.rest = rest;
+        Ok(Atom::new(text))
+    }
+
+    fn position(&mut self) -> Parsed<usize> {
+        let position =
+            usize::try_from(self.integer()?).ok().filter(|n| (1..=self.arity).contains(n));
+        position.map(|position| position - 1).ok_or_else(|| "no such argument".to_owned())
+    }
+
+    fn integer(&mut self) -> Parsed<i64> {
+        let sign = if self.eat("-") { -1 } else { 1 };
+        let digits = self.take(|next| next.is_ascii_digit());
+        digits
+            .parse::<i64>()
+            .map(|value| sign * value)
+            .map_err(|_| "expected an integer".to_owned())
+    }
+
+    fn word(&mut self) -> &'a str {
+        self.take(|next| next.is_alphanumeric() || "_.?!@".contains(next))
+    }
+
+    fn take(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
+        let text = self.rest.trim_start();
+        let (taken, rest) = text.split_at(text.find(|next| !wanted(next)).unwrap_or(text.len()));
+        self.rest = rest;
+        taken
+    }
+
+    fn closes(&mut self, close: &str) -> bool {
+        if close.is_empty() { self.rest.trim().is_empty() } else { self.eat(close) }
+    }
+
+    fn eat(&mut self, token: &str) -> bool {
+        self.rest = self.rest.trim_start();
+        self.rest.strip_prefix(token).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn expect(&mut self, token: &str) -> Parsed<()> {
+        self.eat(token)
+            .then_some(())
+            .ok_or_else(|| format!("expected {token:?} before {:?}", self.rest))
+    }
+}
+
+fn plain(word: &str) -> Option<Kinds> {
+    Some(match word {
+        "data" => Kinds::ALL,
+        "none" => Kinds::NONE,
+        "nil" => Kinds::NIL,
+        "true" => Kinds::TRUE,
+        "false" => Kinds::FALSE,
+        "atom" => Kinds::ATOM,
+        "boolean" => Kinds::BOOLEAN,
+        "integer" => Kinds::INTEGER,
+        "pos_integer" => Kinds::POSITIVE,
+        "non_neg_integer" => Kinds::NATURAL,
+        "neg_integer" => Kinds::NEGATIVE,
+        "float" => Kinds::FLOAT,
+        "number" => Kinds::NUMBER,
+        "binary" => Kinds::BINARY,
+        "nonempty_binary" => Kinds::OTHER_BINARY,
+        "bitstring" => Kinds::BITSTRING,
+        "pid" => Kinds::PID,
+        "port" => Kinds::PORT,
+        "reference" => Kinds::REFERENCE,
+        _ => return None,
+    })
+}
+
+/// An operation and its number of operands.
+fn operation(word: &str) -> Option<(Operation, usize)> {
+    let all = |protocol| Operation::Use(protocol, Extent::All);
+    Some(match word {
+        "part" => (Operation::Part, 1),
+        "items" => (Operation::Items, 1),
+        "keys" => (Operation::Keys, 1),
+        "values" => (Operation::Values, 1),
+        "elem" => (Operation::Element, 2),
+        "only" => (Operation::Only, 2),
+        "except" => (Operation::Except, 2),
+        "sized" => (Operation::Sized, 2),
+        "named" => (Operation::Named, 1),
+        "apart" => (Operation::Apart, 1),
+        "call" => (Operation::Call, 1),
+        "apply" => (Operation::Apply, 2),
+        "escape" => (Operation::Escape, 1),
+        "each" => (all(Protocol::Enumerate), 1),
+        "some" => (Operation::Use(Protocol::Enumerate, Extent::Some), 1),
+        "pass" => (Operation::Use(Protocol::Enumerate, Extent::Passed), 1),
+        "count" => (all(Protocol::Count), 1),
+        "member" => (all(Protocol::Member), 1),
+        "slice" => (all(Protocol::Slice), 1),
+        "into" => (all(Protocol::Collect), 2),
+        "string" => (all(Protocol::String), 1),
+        "charlist" => (all(Protocol::Charlist), 1),
+        "inspect" => (all(Protocol::Inspect), 1),
+        "fetch" => (all(Protocol::Fetch), 2),
+        "update" => (all(Protocol::Update), 3),
+        "pop" => (all(Protocol::Pop), 2),
+        _ => return None,
+    })
+}

@@ -1,0 +1,203 @@
+//! The shapes that whitelist entries are written in; `guides/whitelist.md` is their manual.
+
+use crate::base::name::{Atom, Mfa};
+use crate::domain::effects::Protocol;
+use crate::domain::shape::{Key, Kinds, MapShape, Shape};
+
+#[derive(Clone, Debug)]
+pub enum Template {
+    /// Values that carry no code: kinds, atoms and integers.
+    Plain(Shape),
+    /// Values of these kinds, with anything inside.
+    Opaque(Kinds),
+    Fun(usize),
+    Tuple(Vec<Template>),
+    /// A non-empty proper list.
+    List(Box<Template>),
+    Map(Box<MapTemplate>),
+    Union(Vec<Template>),
+    Argument(usize),
+    Result(usize),
+    Stream,
+    Operation(Operation, Vec<Template>),
+}
+
+#[derive(Clone, Debug)]
+pub struct MapTemplate {
+    pub fields: Vec<(Key, Template)>,
+    pub keys: Template,
+    pub values: Template,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Operation {
+    Part,
+    Items,
+    Keys,
+    Values,
+    Element,
+    Only,
+    Except,
+    /// The non-empty lists whose length is in a range.
+    Sized,
+    /// The atoms that are known by name.
+    Named,
+    /// Code that runs in another process.
+    Apart,
+    Call,
+    /// A call of a named function.
+    Invoke(Mfa),
+    /// A call of a module and a name.
+    Apply,
+    Escape,
+    Use(Protocol, Extent),
+}
+
+/// How much of an enumerable is wanted.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Extent {
+    All,
+    Some,
+    /// One element for each that is asked of the stream being defined.
+    Passed,
+}
+
+impl Template {
+    pub const ANY: Template = Template::Opaque(Kinds::ALL);
+
+    pub fn structure(name: Atom, mut fields: Vec<(Key, Template)>, values: Template) -> Template {
+        fields.push((Key::struct_name(), Template::Plain(Shape::atom(name))));
+        Template::Map(Box::new(MapTemplate {
+            fields,
+            keys: Template::Plain(Shape::of(Kinds::ATOM)),
+            values,
+        }))
+    }
+
+    /// Builds the shape, asking `other` for whatever depends on a call.
+    pub fn build(&self, other: &mut impl FnMut(&Template) -> Shape) -> Shape {
+        match self {
+            Template::Plain(shape) => shape.clone(),
+            Template::Tuple(items) => Shape::tuple(items.iter().map(|item| item.build(other))),
+            Template::List(items) => Shape::nonempty_list_of(items.build(other)),
+            Template::Union(members) => {
+                members.iter().fold(Shape::NONE, |all, member| all.join(&member.build(other)))
+            }
+            Template::Map(template) => {
+                let (keys, values) = (template.keys.build(other), template.values.build(other));
+                let is_empty = keys.is_none() || values.is_none();
+                let mut map =
+                    if is_empty { MapShape::default() } else { MapShape::computed(keys, values) };
+                template.fields.iter().for_each(|(key, value)| map.set(*key, value.build(other)));
+                map.shape()
+            }
+            Template::Opaque(_)
+            | Template::Fun(_)
+            | Template::Argument(_)
+            | Template::Result(_)
+            | Template::Stream
+            | Template::Operation(..) => other(self),
+        }
+    }
+
+    /// A shape with every value that the template can have, whatever the call.
+    pub fn bound(&self) -> Shape {
+        self.build(&mut |template| match template {
+            Template::Operation(Operation::Sized, operands) => {
+                sized(&operands.iter().map(Template::bound).collect::<Vec<_>>())
+            }
+            _ => Shape::LOST.only(template.kinds()),
+        })
+    }
+
+    /// The kinds of a template that has no structure of its own.
+    pub fn kinds(&self) -> Kinds {
+        match self {
+            Template::Opaque(kinds) => *kinds,
+            Template::Fun(arity) => Kinds::fun(*arity),
+            _ => Kinds::ALL,
+        }
+    }
+
+    /// Whether every value of `shape` is certainly one of the template's.
+    pub fn admits(&self, shape: &Shape) -> bool {
+        match self {
+            _ if shape.is_none() => true,
+            Template::Plain(leaves) => shape.is_within(leaves),
+            Template::Opaque(kinds) => shape.is(*kinds),
+            Template::Fun(arity) => Kinds::exact_fun(*arity).is_some_and(|kinds| shape.is(kinds)),
+            Template::Tuple(templates) => {
+                let admits =
+                    |items: &[Shape]| items.len() == templates.len() && admit_all(templates, items);
+                shape.is(Kinds::TUPLE)
+                    && shape.opaque_kinds().is_empty()
+                    && shape.tuples().all(|items| admits(items))
+            }
+            Template::List(items) => {
+                shape.is(Kinds::CONS) && !shape.may_be_improper() && items.admits(&shape.items())
+            }
+            Template::Map(template) => {
+                shape.is(Kinds::MAP) && shape.all_maps().all(|map| template.admits(&map))
+            }
+            Template::Union(_) => self.reject(shape).is_none(),
+            Template::Argument(_)
+            | Template::Result(_)
+            | Template::Stream
+            | Template::Operation(..) => false,
+        }
+    }
+
+    /// The values of `shape` that may not be the template's.
+    pub fn reject(&self, shape: &Shape) -> Shape {
+        match self {
+            Template::Plain(leaves) => shape.minus(leaves),
+            Template::Opaque(kinds) => shape.without(*kinds),
+            Template::Fun(arity) => shape.without(Kinds::exact_fun(*arity).unwrap_or(Kinds::NONE)),
+            Template::Union(members) => {
+                members.iter().fold(shape.clone(), |rest, member| member.reject(&rest))
+            }
+            _ => shape.retain(|part| !self.admits(&Shape::of_part(part.clone()))),
+        }
+    }
+
+    /// Whether `test` holds of this template or one inside it.
+    pub fn mentions(&self, test: &impl Fn(&Template) -> bool) -> bool {
+        test(self)
+            || match self {
+                Template::Tuple(inner) | Template::Union(inner) | Template::Operation(_, inner) => {
+                    inner.iter().any(|template| template.mentions(test))
+                }
+                Template::List(items) => items.mentions(test),
+                Template::Map(map) => {
+                    let fields = map.fields.iter().map(|(_, value)| value);
+                    fields.chain([&map.keys, &map.values]).any(|template| template.mentions(test))
+                }
+                _ => false,
+            }
+    }
+}
+
+impl MapTemplate {
+    fn admits(&self, map: &MapShape) -> bool {
+        match self.fields.is_empty() {
+            true => self.keys.admits(&map.all_keys()) && self.values.admits(&map.all_values()),
+            false => self
+                .fields
+                .iter()
+                .all(|(key, value)| map.field(*key).is_some_and(|found| value.admits(found))),
+        }
+    }
+}
+
+/// The non-empty lists of the first shape whose length is within the second.
+pub fn sized(operands: &[Shape]) -> Shape {
+    let [lists, lengths] = operands else { return Shape::NONE };
+    lists
+        .cons()
+        .zip(lengths.ints().hull())
+        .map_or(Shape::NONE, |(list, range)| list.with_length(range))
+}
+
+pub fn admit_all(templates: &[Template], shapes: &[Shape]) -> bool {
+    templates.iter().zip(shapes).all(|(template, shape)| template.admits(shape))
+}

@@ -1,0 +1,231 @@
+//! The code that a value can carry: closures, lazy streams, and structs with implementations.
+
+use super::{Builder, Kinds, Origins, Part, Shape};
+use crate::base::name::{Atom, mix};
+use crate::domain::effects::Site;
+use crate::domain::ir::Lambda;
+use crate::domain::models::Entry;
+use std::fmt;
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub enum Code {
+    Lambda(Arc<Lambda>),
+    Stream(Arc<Stream>),
+    /// The fun handed to a protocol's implementation; it passes on whatever it is given.
+    Reducer,
+    /// A struct, which brings its implementations of the built-in protocols.
+    Struct(Atom),
+}
+
+/// A whitelisted function's lazy result, which is a struct or a fun depending on the function.
+pub struct Stream {
+    pub entry: Arc<Entry>,
+    pub site: Site,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Closure {
+    pub code: Code,
+    /// A lambda's captured variables, or the arguments that a stream was built from.
+    pub captured: Box<[Shape]>,
+}
+
+impl Code {
+    pub fn id(&self) -> u64 {
+        match self {
+            Code::Lambda(lambda) => lambda.id,
+            Code::Stream(stream) => mix(stream.entry.id, stream.site.digest()),
+            Code::Reducer => 0,
+            Code::Struct(name) => name.digest(),
+        }
+    }
+
+    pub fn kinds(&self) -> Kinds {
+        match self {
+            Code::Lambda(lambda) => Kinds::fun(lambda.body.arity),
+            Code::Stream(_) => Kinds::MAP | Kinds::FUN,
+            Code::Reducer => Kinds::fun(2),
+            Code::Struct(_) => Kinds::MAP,
+        }
+    }
+
+    fn captures(&self) -> usize {
+        match self {
+            Code::Lambda(lambda) => lambda.captures.len(),
+            Code::Stream(stream) => stream.entry.mfa.arity,
+            Code::Reducer | Code::Struct(_) => 0,
+        }
+    }
+}
+
+impl Shape {
+    pub fn closure(code: Code, captured: Box<[Shape]>) -> Shape {
+        Shape::of_part(Part::Closure(Arc::new(Closure { code, captured })))
+    }
+
+    /// Whether running this value, or a part of it, could run anything.
+    pub fn has_code(&self) -> bool {
+        self.lists_code() || self.all_origins() != Origins::NONE
+    }
+
+    /// Any part of an opaque value of this shape.
+    pub fn inner(&self) -> Shape {
+        let parts = self.parts();
+        let held = parts.iter().position(|part| matches!(part, Part::Held(_)));
+        match held {
+            None => Shape::opaque(Kinds::ALL, self.origins),
+            Some(0) => Shape { opaque: Kinds::ALL, ..self.clone() },
+            Some(first) => {
+                let mut builder = Builder::opaque(Kinds::ALL, self.origins);
+                builder.extend(parts.iter().skip(first).cloned());
+                builder.finish()
+            }
+        }
+    }
+
+    /// Anything that can be taken out of this value or built around it.
+    pub fn anything_from(&self) -> Shape {
+        let plain = Shape::opaque(Kinds::ALL, self.all_origins());
+        match self.listed_code() {
+            Some(code) if !(plain.origins | code.origins).meets(Origins::UNTRACKED) => {
+                Shape { known: code.known.clone(), ..plain }
+            }
+            Some(code) => Shape::opaque(Kinds::ALL, plain.origins | code.origins),
+            None => plain,
+        }
+    }
+
+    /// An opaque value that holds the closures and structs in this one, if there are any.
+    pub(super) fn listed_code(&self) -> Option<&Shape> {
+        let known = self.known.as_ref().filter(|known| known.lists_code)?;
+        Some(known.code.get_or_init(|| {
+            let mut builder = Builder::opaque(Kinds::ALL, Origins::NONE);
+            known.parts.iter().for_each(|part| builder.hold_part(part));
+            builder.finish()
+        }))
+    }
+
+    /// Every closure and struct in this value, at any depth, with its opaque remainder.
+    pub fn contents(&self) -> Shape {
+        let mut builder = Builder::default();
+        self.gather_contents(&mut builder);
+        builder.finish()
+    }
+
+    /// The closures that this value is known to be able to be.
+    pub fn closures(&self) -> impl Iterator<Item = &Arc<Closure>> {
+        self.parts().iter().filter_map(|part| match part {
+            Part::Closure(closure) => Some(closure),
+            _ => None,
+        })
+    }
+
+    /// The closures that were folded into this value. They may have captured anything from it.
+    pub fn held_closures(&self) -> impl Iterator<Item = Closure> {
+        self.parts().iter().filter_map(|part| match part {
+            Part::Held(Code::Struct(_)) => None,
+            Part::Held(code) if code.kinds().meets(self.opaque) => {
+                let captured = vec![self.inner(); code.captures()].into();
+                Some(Closure { code: code.clone(), captured })
+            }
+            _ => None,
+        })
+    }
+
+    /// The structs that this value is known to be able to be, each with its own shape.
+    pub fn structs(&self) -> Vec<(Atom, Shape)> {
+        let mut found = Vec::new();
+        let mut add_held = |holder: &Shape| {
+            for part in holder.parts() {
+                if let Part::Held(Code::Struct(name)) = part {
+                    found.push((*name, Shape::open_struct(*name, Vec::new(), &holder.inner())));
+                }
+            }
+        };
+        if self.opaque.meets(Kinds::MAP) {
+            add_held(self);
+        }
+        self.maps().filter(|map| map.may_hide_struct()).for_each(|map| add_held(&map.values));
+        for part in self.parts() {
+            if let Part::Map(map) = part {
+                found.extend(map.struct_names().map(|name| (name, Shape::of_part(part.clone()))));
+            }
+        }
+        found
+    }
+
+    /// Whose struct this value may be, when its name is not known.
+    pub fn struct_origins(&self) -> Origins {
+        let own = if self.opaque.meets(Kinds::MAP) { self.origins } else { Origins::NONE };
+        let hidden = self.maps().filter(|map| map.may_hide_struct());
+        hidden.fold(own, |origins, map| origins | map.values.origins)
+    }
+
+    /// Replaces each supplied origin by the code in `supply` at that source.
+    pub fn substitute(&self, supply: &[Shape]) -> Shape {
+        if !self.all_origins().meets(Origins::SUPPLIED) {
+            return self.clone();
+        }
+        if self.known.is_none() && self.origins.bits().is_power_of_two() {
+            let supplied = self.origins.sources().next().and_then(|source| supply.get(source));
+            return supplied.unwrap_or(&Shape::UNTRACKED).anything_from().only(self.opaque);
+        }
+        let mut builder = Builder::opaque(self.opaque, self.origins - Origins::SUPPLIED);
+        for source in self.origins.sources() {
+            builder.hold(supply.get(source).unwrap_or(&Shape::UNTRACKED));
+        }
+        let parts = self.parts().iter();
+        builder.extend(parts.map(|part| part.map(|inner| inner.substitute(supply))));
+        builder.finish()
+    }
+
+    /// The same data, with all of its funs and opaque parts put down to `origins`.
+    pub fn supplied_by(&self, origins: Origins) -> Shape {
+        let mut builder = Builder::opaque(self.opaque, origins);
+        for part in self.parts() {
+            match part {
+                Part::Closure(closure) => builder.add_kinds(closure.code.kinds()),
+                Part::Held(_) => {}
+                _ => builder.push(part.map(|inner| inner.supplied_by(origins))),
+            }
+        }
+        builder.finish()
+    }
+
+    fn gather_contents(&self, builder: &mut Builder) {
+        if !self.has_code() {
+            return;
+        }
+        if self.opaque.meets(Kinds::CARRIERS) {
+            builder.add(&self.inner().only(Kinds::FUN | Kinds::MAP));
+        }
+        for part in self.parts() {
+            match part {
+                Part::Closure(_) => builder.push(part.clone()),
+                Part::Map(map) if map.struct_names().next().is_some() => {
+                    builder.push(part.clone());
+                    part.for_each(|inner| inner.gather_contents(builder));
+                }
+                _ => part.for_each(|inner| inner.gather_contents(builder)),
+            }
+        }
+    }
+}
+
+impl PartialEq for Code {
+    fn eq(&self, other: &Code) -> bool {
+        self.id() == other.id()
+    }
+}
+
+impl fmt::Debug for Code {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Code::Lambda(lambda) => write!(f, "fn in {:?}", lambda.body.place.function),
+            Code::Stream(stream) => write!(f, "stream of {:?}", stream.entry.mfa),
+            Code::Reducer => f.write_str("reducer"),
+            Code::Struct(name) => write!(f, "%{name}{{}}"),
+        }
+    }
+}

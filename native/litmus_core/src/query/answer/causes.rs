@@ -1,0 +1,86 @@
+//! Facts as causes: an effect, and the path to it.
+
+use super::{level, terms};
+use crate::base::name::{Atom, Mfa};
+use crate::base::term::Value;
+use crate::domain::effects::{Class, Effects, Event, RawReasons, Step, Tier, Trace, Usage};
+use crate::domain::ir::Slot;
+use std::collections::BTreeMap;
+
+#[derive(Clone, Copy)]
+pub struct Causes<'a> {
+    pub raw_reasons: &'a RawReasons,
+    pub function: Mfa,
+    /// Whether paths go on beyond the function.
+    pub paths: bool,
+    /// The variables that stand in for arguments, inside a block.
+    pub names: Option<&'a [(Slot, Atom)]>,
+}
+
+impl Causes<'_> {
+    /// One cause for each effect and first step, by line.
+    pub fn list(self, effects: &Effects) -> Value {
+        let mut shortest: BTreeMap<(u32, Value, Value), &Trace> = BTreeMap::new();
+        for fact in effects.facts() {
+            let first = fact.trace.first();
+            for effect in self.effects(&fact.event) {
+                let trace = shortest
+                    .entry((first.site.line, effect, terms::action(&first.action)))
+                    .or_insert(&fact.trace);
+                if fact.trace.length() < trace.length() {
+                    *trace = &fact.trace;
+                }
+            }
+        }
+        Value::list(shortest.into_iter().map(|((_, effect, _), trace)| {
+            let steps = trace.steps().zip(0..).take_while(|(step, at)| {
+                self.paths || *at == 0 || step.site.place.function == self.function
+            });
+            Value::map([
+                ("effect", effect),
+                ("path", Value::list(steps.map(|(each, _)| step(each)))),
+            ])
+        }))
+    }
+
+    fn effects(self, event: &Event) -> Vec<Value> {
+        let effect = match event {
+            Event::Failure(Class::Error, tier, value) => {
+                let tag = if *tier == Tier::Error { "error" } else { "defect" };
+                return self
+                    .raw_reasons
+                    .names(value)
+                    .into_iter()
+                    .map(|name| Value::tagged(tag, terms::name(name)))
+                    .collect();
+            }
+            Event::Failure(class, ..) => class.atom().into(),
+            Event::Tag(name, found) => {
+                Value::tuple([Value::Atom("tag"), (*name).into(), level(*found)])
+            }
+            Event::Runs(callback) => {
+                let name = self.names.and_then(|names| names.get(callback.argument()));
+                let how = match callback.usage {
+                    Usage::Call(_) => Value::Atom("call"),
+                    Usage::Protocol(protocol) => protocol.module().into(),
+                };
+                let source =
+                    name.map_or((callback.argument() + 1).into(), |(_, name)| (*name).into());
+                Value::tuple([Value::Atom("callback"), source, how])
+            }
+            Event::Forwards(_) => return Vec::new(),
+            Event::Unknown => Value::Atom("unknown"),
+            Event::Diverges | Event::Endless => Value::Atom("diverges"),
+        };
+        vec![effect]
+    }
+}
+
+fn step(step: &Step) -> Value {
+    Value::map([
+        ("in", step.site.place.function.into()),
+        ("file", Value::text(step.site.place.file.as_str())),
+        ("line", step.site.line.into()),
+        ("action", terms::action(&step.action)),
+    ])
+}

@@ -1,0 +1,155 @@
+//! Answers as Erlang terms. Their types are in `lib/litmus/survey.ex`.
+
+mod causes;
+mod terms;
+
+pub use terms::module_error;
+
+use super::lints::Lint;
+use super::observe::Observations;
+use crate::analysis::evaluate::Passed;
+use crate::base::term::Value;
+use crate::domain::effects::{Class, Effects, Event, Level, RawReasons, Tier};
+use crate::domain::ir::{Function, FunctionKind, Mark};
+use crate::program::Module;
+use causes::Causes;
+
+/// `{errors, defects, throws?, exits?, callbacks}`, from which Elixir makes an `info`.
+pub fn info(effects: &Effects, raw_reasons: &RawReasons) -> Value {
+    let names = |wanted: Tier| {
+        let errors =
+            effects.failures().filter(|(class, tier, _)| *class == Class::Error && *tier == wanted);
+        Value::sorted(errors.flat_map(|(_, _, value)| raw_reasons.names(value)).map(terms::name))
+    };
+    let has = |wanted: Class| Value::from(effects.failures().any(|(class, ..)| class == wanted));
+    let callbacks = Value::sorted(effects.callbacks().map(|(callback, _)| callback.argument() + 1));
+    Value::tuple([
+        names(Tier::Error),
+        names(Tier::Defect),
+        has(Class::Throw),
+        has(Class::Exit),
+        callbacks,
+    ])
+}
+
+/// A function as its callers see it.
+pub struct Seen<'a> {
+    pub function: &'a Function,
+    /// Without them, it is unknown.
+    pub effects: Option<&'a Effects>,
+    /// Whether even its `info` is unknown, as a NIF stub's is.
+    pub is_unknown: bool,
+    pub raw_reasons: &'a RawReasons,
+}
+
+impl Seen<'_> {
+    /// `{name, arity, level, info}`.
+    pub fn summary(&self) -> Value {
+        let mfa = self.function.mfa;
+        Value::tuple([mfa.name.into(), mfa.arity.into(), self.level(), self.info()])
+    }
+
+    pub fn details(&self, seen: &Observations, paths: bool) -> Value {
+        let (function, raw_reasons) = (self.function, self.raw_reasons);
+        let causes = Causes { raw_reasons, function: function.mfa, paths, names: None };
+        let marks = |wanted: Mark| {
+            let marks =
+                function.marks.iter().zip(&seen.marks).filter(|(marked, _)| marked.mark == wanted);
+            Value::sorted(marks.map(|(marked, effects)| {
+                let names = (wanted == Mark::Pure).then_some(&*marked.outside);
+                Value::map([
+                    ("id", Value::Int(marked.id)),
+                    ("causes", Causes { names, ..causes }.list(effects)),
+                ])
+            }))
+        };
+        let tags = self.effects.iter().flat_map(|effects| effects.facts()).filter_map(|fact| {
+            match fact.event {
+                Event::Tag(name, _) => Some(name),
+                _ => None,
+            }
+        });
+        let kind = match function.kind {
+            FunctionKind::Public => "def",
+            FunctionKind::Private => "defp",
+            FunctionKind::Macro => "defmacro",
+            FunctionKind::PrivateMacro => "defmacrop",
+        };
+        Value::map([
+            ("name", function.mfa.name.into()),
+            ("arity", function.mfa.arity.into()),
+            ("kind", Value::Atom(kind)),
+            ("line", function.body.line.into()),
+            ("generated", function.generated.into()),
+            ("level", self.level()),
+            ("info", self.info()),
+            ("tags", Value::sorted(tags)),
+            ("causes", causes.list(&seen.causes)),
+            ("blocks", marks(Mark::Pure)),
+            ("shown", marks(Mark::Show)),
+            ("passed", Value::sorted(seen.passed.iter().map(|each| passed(each, causes)))),
+            ("lints", Value::sorted(seen.lints.iter().map(lint))),
+        ])
+    }
+
+    fn level(&self) -> Value {
+        level(self.effects.map_or(Level::Unknown, Effects::level))
+    }
+
+    fn info(&self) -> Value {
+        self.effects
+            .filter(|_| !self.is_unknown)
+            .map_or(Value::Atom("unknown"), |effects| info(effects, self.raw_reasons))
+    }
+}
+
+/// A module's contracts and behaviours, with any further fields.
+pub fn module(module: &Module, more: Vec<(&'static str, Value)>) -> Value {
+    let attributes = module.header.as_ref().ok().map(|header| &header.attributes);
+    let contracts =
+        Value::list(attributes.iter().flat_map(|found| found.contracts.iter().cloned()));
+    let behaviours =
+        Value::sorted(attributes.iter().flat_map(|found| found.behaviours.iter().copied()));
+    let fields = [("contracts", contracts), ("behaviours", behaviours)].into_iter().chain(more);
+    Value::Map(fields.map(|(key, value)| (Value::Atom(key), value)).collect())
+}
+
+fn level(level: Level) -> Value {
+    Value::Atom(match level {
+        Level::Pure => "pure",
+        Level::Exceptions => "exceptions",
+        Level::Dependent => "dependent",
+        Level::Nif => "nif",
+        Level::SideEffects => "side_effects",
+        Level::Unknown => "unknown",
+    })
+}
+
+fn passed(passed: &Passed, causes: Causes) -> Value {
+    Value::map([
+        ("line", passed.line.into()),
+        ("callee", passed.callee.into()),
+        ("position", (passed.position + 1).into()),
+        ("bound", passed.bound.to_value()),
+        ("causes", causes.list(&passed.causes)),
+    ])
+}
+
+fn lint(lint: &Lint) -> Value {
+    match lint {
+        Lint::DeadHandler { line, rescue, raw } => Value::tuple([
+            Value::Atom("dead_handler"),
+            (*line).into(),
+            Value::Atom(if *rescue { "rescue" } else { "catch" }),
+            Value::sorted(raw.iter().copied()),
+        ]),
+        Lint::MissingVariants { line, construct, by_spec, missing } => Value::tuple([
+            Value::Atom("missing_variants"),
+            (*line).into(),
+            terms::construct(*construct),
+            Value::Atom(if *by_spec { "spec" } else { "inferred" }),
+            Value::sorted(missing.iter().map(terms::pattern)),
+        ]),
+        Lint::UnreachableCatchAll { line } => Value::tagged("unreachable_catch_all", *line),
+    }
+}

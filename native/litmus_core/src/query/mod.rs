@@ -1,0 +1,6 @@
+//! Questions about a program, what is observed to answer them, and the answers as terms.
+
+mod answer;
+mod lints;
+mod observe;
+pub mod question;

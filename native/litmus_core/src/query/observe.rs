@@ -1,0 +1,80 @@
+//! A second look at a solved function, which keeps what a summary leaves out: the cause at each
+//! call site, the marked blocks, and the funs that it hands to bounded parameters.
+
+use super::lints::{self, Lint};
+use crate::analysis::evaluate::{self, Observer, Passed};
+use crate::analysis::lookup::Lookup;
+use crate::domain::effects::Effects;
+use crate::domain::ir::{Mark, Marked};
+use crate::domain::shape::{Origins, Shape};
+use crate::program::Definition;
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+
+#[derive(Default)]
+pub struct Observations {
+    pub causes: Effects,
+    /// In the order of the function's marks. A block's callbacks count its outside variables.
+    pub marks: Vec<Effects>,
+    pub passed: Vec<Passed>,
+    pub lints: Vec<Lint>,
+}
+
+/// Marks are known by their ids.
+#[derive(Default)]
+struct Sites {
+    shown: RefCell<FxHashMap<i64, Effects>>,
+    outside: RefCell<FxHashMap<i64, Vec<Shape>>>,
+    passed: RefCell<Vec<Passed>>,
+}
+
+pub fn observe(lookup: &Lookup, definition: &Definition, wants_lints: bool) -> Observations {
+    let function = &definition.function;
+    let args: Vec<Shape> = (0..function.mfa.arity).map(Shape::argument).collect();
+    let sites = Sites::default();
+    let causes = evaluate::watch(lookup, definition, &args, &sites);
+    let (shown, outside) = (sites.shown.take(), sites.outside.take());
+    let marks = function.marks.iter().map(|marked| match marked.mark {
+        Mark::Show => shown.get(&marked.id).cloned().unwrap_or_default(),
+        Mark::Pure => block(lookup, definition, marked, outside.get(&marked.id)),
+    });
+    Observations {
+        causes,
+        marks: marks.collect(),
+        passed: sites.passed.take(),
+        lints: if wants_lints { lints::find(lookup, definition, &args) } else { Vec::new() },
+    }
+}
+
+/// Evaluates a `pure` block with its outside variables as arguments. Their data is known if the
+/// block was reached, but none of their code.
+fn block(
+    lookup: &Lookup,
+    definition: &Definition,
+    marked: &Marked,
+    seen: Option<&Vec<Shape>>,
+) -> Effects {
+    let variables = marked.outside.iter().enumerate().map(|(position, (slot, _))| {
+        let is_followed = position < Origins::ARGUMENT_COUNT;
+        let origins = if is_followed { Origins::argument(position) } else { Origins::LOST };
+        let data = seen.and_then(|seen| seen.get(position)).cloned().unwrap_or(Shape::DATA);
+        (*slot, data.supplied_by(origins))
+    });
+    evaluate::watch_block(lookup, definition, &marked.body, variables)
+}
+
+impl Observer for Sites {
+    fn passed(&self, passed: Passed) {
+        self.passed.borrow_mut().push(passed);
+    }
+
+    fn marked(&self, marked: &Marked, outside: Vec<Shape>, history: Option<&Effects>) {
+        let mut all = self.outside.borrow_mut();
+        let seen = all.entry(marked.id).or_insert_with(|| outside.clone());
+        seen.iter_mut().zip(&outside).for_each(|(seen, shape)| seen.include(shape));
+        if let Some(history) = history.filter(|_| marked.mark == Mark::Show) {
+            let mut shown = self.shown.borrow_mut();
+            shown.entry(marked.id).or_insert_with(Effects::by_site).extend(history, None);
+        }
+    }
+}

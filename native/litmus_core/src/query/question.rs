@@ -1,0 +1,218 @@
+//! The questions that can be asked of a program, and their answers.
+
+use super::answer;
+use super::observe::{Observations, observe};
+use crate::analysis::evaluate;
+use crate::analysis::lookup::Lookup;
+use crate::analysis::solve::solve;
+use crate::base::error::ModuleError;
+use crate::base::name::{Atom, Mfa, atom};
+use crate::base::term::Value;
+use crate::base::workers;
+use crate::domain::effects::{Event, Tier};
+use crate::domain::ir::{Function, FunctionKind, Role};
+use crate::program::{Definition, Module, Target, World};
+use std::sync::Arc;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Question {
+    Summaries,
+    /// With `promised`, of only the functions that have a marked block or that a contract names.
+    Details {
+        paths: bool,
+        lints: bool,
+        promised: bool,
+    },
+    Contracts,
+}
+
+impl Question {
+    fn number(self) -> u8 {
+        match self {
+            Question::Summaries => 0,
+            Question::Contracts => 1,
+            Question::Details { paths, lints, promised } => {
+                2 + u8::from(paths) + 2 * u8::from(lints) + 4 * u8::from(promised)
+            }
+        }
+    }
+
+    /// Paths can be many times the size of the code, and are wanted only to word a message.
+    fn is_kept(self) -> bool {
+        !matches!(self, Question::Details { paths: true, .. })
+    }
+}
+
+/// For each module, `{:ok, answer}` or `{:error, reason}` in external term format.
+pub fn answer(world: &World, question: Question, modules: &[Atom]) -> Vec<Vec<u8>> {
+    let known =
+        |name: &Atom| world.program.cache.lock().answer(*name, question.number()).map(Vec::from);
+    let mut answers: Vec<(Atom, Option<Vec<u8>>)> =
+        modules.iter().map(|name| (*name, known(name))).collect();
+    let wanted: Vec<Atom> =
+        answers.iter().filter(|(_, known)| known.is_none()).map(|(name, _)| *name).collect();
+    if wanted.is_empty() {
+        return answers.into_iter().filter_map(|(_, known)| known).collect();
+    }
+    world.preload(wanted.clone(), |_| question != Question::Contracts);
+    if question != Question::Contracts {
+        let roots = wanted
+            .iter()
+            .flat_map(|name| definitions(&world.module(*name), question).unwrap_or_default());
+        let is_read = |root: &Arc<Definition>| {
+            world.program.models.entry(root.mfa()).is_none_or(|entry| entry.infer)
+        };
+        solve(world, roots.filter(is_read).collect());
+    }
+    // An observation can reach a function that no summary did; that is solved, and all is repeated.
+    loop {
+        let attempts = workers::map(answers, |(name, known)| {
+            (name, known.map_or_else(|| attempt(world, question, name), Ok))
+        });
+        let missing: Vec<_> = attempts
+            .iter()
+            .filter_map(|(_, attempt)| attempt.as_ref().err())
+            .flatten()
+            .cloned()
+            .collect();
+        answers = attempts.into_iter().map(|(name, attempt)| (name, attempt.ok())).collect();
+        if missing.is_empty() {
+            return answers.into_iter().filter_map(|(_, known)| known).collect();
+        }
+        solve(world, missing);
+    }
+}
+
+/// `[{mfa, info}]` for the whitelisted functions that exist.
+pub fn whitelist(world: &World) -> Value {
+    let mut functions: Vec<Mfa> = world.program.models.functions().collect();
+    // OTP's `"*"` entries are left out: they would draw in whole applications, such as `ssl`.
+    let covered =
+        world.program.models.modules().filter(|name| name.as_str().starts_with("Elixir."));
+    for name in covered {
+        let all = definitions(&world.module(name), Question::Summaries).unwrap_or_default();
+        functions.extend(all.iter().map(|definition| definition.mfa()));
+    }
+    functions.sort_unstable_by_key(|mfa| mfa.alphabetical());
+    functions.dedup();
+    world.preload(functions.iter().map(|mfa| mfa.module).collect(), |_| false);
+    let targets: Vec<Target> = functions.iter().map(|mfa| world.target(*mfa, false)).collect();
+    let inferred = targets.iter().filter_map(|target| match target {
+        Target::Defined(definition) => Some(definition.clone()),
+        _ => None,
+    });
+    solve(world, inferred.collect());
+    let infos = functions.iter().zip(targets).filter_map(|(mfa, target)| {
+        let effects = match target {
+            Target::Entry(entry) => with_callees(world, |lookup| {
+                evaluate::summarize_entry(lookup, &entry, atom!("")).effects
+            }),
+            Target::Defined(definition) => definition.summary()?.outcome.effects.clone(),
+            _ => return None,
+        };
+        Some(Value::tuple([(*mfa).into(), answer::info(&effects, &world.program.raw_reasons)]))
+    });
+    Value::list(infos)
+}
+
+fn with_callees<T>(world: &World, evaluate: impl Fn(&Lookup) -> T) -> T {
+    loop {
+        let lookup = Lookup::new(world, 0);
+        let result = evaluate(&lookup);
+        match lookup.take_missing() {
+            missing if missing.is_empty() => return result,
+            missing => solve(world, missing),
+        }
+    }
+}
+
+/// The functions that a question is about, in the order in which they are listed.
+fn definitions(module: &Module, question: Question) -> Result<Vec<Arc<Definition>>, ModuleError> {
+    let named = &module.header.as_ref().map_err(ModuleError::clone)?.attributes.named;
+    let is_wanted = |function: &Function| match question {
+        Question::Details { promised, .. } => {
+            !promised
+                || !function.marks.is_empty()
+                || named.contains(&(function.mfa.name, function.mfa.arity))
+        }
+        _ => matches!(function.kind, FunctionKind::Public | FunctionKind::Private),
+    };
+    let all = module.code()?.definitions();
+    let mut definitions: Vec<_> = all.filter(|each| is_wanted(&each.function)).cloned().collect();
+    definitions.sort_unstable_by_key(|definition| definition.mfa().alphabetical());
+    Ok(definitions)
+}
+
+/// A module's answer, or the functions that have to be solved first.
+fn attempt(world: &World, question: Question, name: Atom) -> Result<Vec<u8>, Vec<Arc<Definition>>> {
+    let module = world.module(name);
+    let mut missing = Vec::new();
+    let mut describe = |definition: &Arc<Definition>| {
+        let solved = definition.summary();
+        let lookup = Lookup::new(world, solved.as_ref().map_or(0, |solved| solved.component));
+        let described = describe(&lookup, definition, question);
+        missing.extend(lookup.take_missing());
+        lookup.commit([name].into_iter());
+        described
+    };
+    let answer = match question {
+        Question::Contracts => module
+            .header
+            .as_ref()
+            .map(|_| answer::module(&module, Vec::new()))
+            .map_err(ModuleError::clone),
+        Question::Summaries => {
+            definitions(&module, question).map(|all| Value::list(all.iter().map(describe)))
+        }
+        Question::Details { .. } => definitions(&module, question).and_then(|all| {
+            let file = Value::text(module.code()?.file.as_str());
+            Ok(answer::module(
+                &module,
+                vec![("file", file), ("functions", Value::list(all.iter().map(&mut describe)))],
+            ))
+        }),
+    };
+    if !missing.is_empty() {
+        return Err(missing);
+    }
+    let answer = answer.map_or_else(
+        |error| Value::tagged("error", answer::module_error(&error)),
+        |found| Value::tagged("ok", found),
+    );
+    let bytes = answer.encode();
+    if question.is_kept() {
+        world.program.cache.lock().remember(name, question.number(), bytes.clone());
+    }
+    Ok(bytes)
+}
+
+/// A whitelisted function is described by its entry, which is what its callers get.
+fn describe(lookup: &Lookup, definition: &Arc<Definition>, question: Question) -> Value {
+    let (raw_reasons, function) = (lookup.raw_reasons(), &definition.function);
+    let entry = lookup.world.program.models.entry(function.mfa).filter(|entry| !entry.infer);
+    let by_entry = entry
+        .map(|entry| evaluate::summarize_entry(lookup, entry, function.body.place.file).effects);
+    let solved = definition.summary().filter(|_| entry.is_none());
+    let is_stub = function.role == Role::Nif && definition.declared.raises.is_none();
+    let inferred =
+        solved.as_ref().map(|solved| evaluate::exposed(lookup, definition, &solved.outcome));
+    let effects = by_entry.as_ref().or(inferred.as_ref());
+    let seen =
+        answer::Seen { function, effects, is_unknown: is_stub && entry.is_none(), raw_reasons };
+    let Question::Details { paths, lints, promised } = question else { return seen.summary() };
+    let mut observations = match &by_entry {
+        Some(effects) => Observations { causes: effects.clone(), ..Observations::default() },
+        None => observe(lookup, definition, lints),
+    };
+    for cycle in solved.iter().flat_map(|solved| &solved.cycle) {
+        observations.causes.add_traced(&Event::Diverges, cycle);
+    }
+    // No contract is about defects, and they are most of an answer.
+    if promised {
+        let is_defect = |event: &Event| matches!(event, Event::Failure(_, Tier::Defect, _));
+        observations.causes = observations
+            .causes
+            .map(|fact| Some(fact.event.clone()).filter(|event| !is_defect(event)));
+    }
+    seen.details(&observations, paths)
+}
