@@ -24,19 +24,30 @@ defmodule Litmus.Engine do
   @typedoc "A summary for code that the engine should not read: one function, or a whole module."
   @type assumption :: {mfa | module, %{raises: Answer.bound(), tags: [atom]}}
 
+  @typedoc """
+  `project:` has the folders of the project's own modules; any other with an `.app` file is a
+  dependency's. `models:` has the project's model files. `limits:` is the seed of tiny limits, for
+  tests.
+  """
   @type option ::
           {:cache, boolean}
           | {:cache_dir, String.t() | nil}
           | {:sources, %{module => source}}
           | {:locate, (module -> source)}
           | {:assume, [assumption]}
+          | {:project, [Path.t()]}
+          | {:models, [Path.t()]}
+          | {:shipped_models, boolean}
+          | {:closed_world, boolean}
+          | {:unchecked, [module | :throw | :exit]}
+          | {:limits, non_neg_integer}
           | {:paths, boolean}
           | {:lints, boolean}
           | {:promised, boolean}
 
   @type answers(answer) ::
           {:ok, %{module => {:ok, answer} | {:error, Answer.module_error()}}} | failure
-  @type failure :: {:error, {:engine, String.t()}}
+  @type failure :: {:error, {:engine | :model, String.t()}}
 
   @doc "What callers see of each function of the modules."
   @spec summaries([module], [option]) :: answers([Answer.summary()])
@@ -56,6 +67,18 @@ defmodule Litmus.Engine do
   @spec contracts([module], [option]) ::
           answers(%{contracts: [Answer.contract()], behaviours: [module]})
   def contracts(modules, opts \\ []), do: ask_each(:contracts, modules, opts)
+
+  @doc "The shape of what each function of the modules returns."
+  @spec results([module], [option]) :: answers([{atom, arity, Answer.shape()}])
+  def results(modules, opts \\ []), do: ask_each(:results, modules, opts)
+
+  @doc "What became of each model of a library."
+  @spec models([option]) :: {:ok, [Answer.model()]} | failure
+  def models(opts \\ []), do: ask(:models, [], opts)
+
+  @doc "Makes the engine panic, so that a test can see what comes of that."
+  @spec panic() :: failure
+  def panic, do: ask(:panic, [], [])
 
   @doc "The summary of every whitelisted function that this toolchain has."
   @spec whitelist([option]) :: {:ok, [{mfa, Litmus.Exceptions.info() | :unknown}]} | failure
@@ -83,7 +106,7 @@ defmodule Litmus.Engine do
       {:ok, %{functions: functions} = survey} ->
         {:ok, %{survey | functions: for(each <- functions, do: %{each | info: info(each.info)})}}
 
-      {:ok, summaries} when is_list(summaries) ->
+      {:ok, [{_name, _arity, _level, _info} | _others] = summaries} ->
         {:ok, for({name, arity, level, info} <- summaries, do: {name, arity, level, info(info)})}
 
       other ->
@@ -105,6 +128,8 @@ defmodule Litmus.Engine do
   end
 
   defp ask(question, modules, opts) do
+    sources = Keyword.get(opts, :sources, %{})
+
     request = %{
       question: question,
       modules: modules,
@@ -114,14 +139,23 @@ defmodule Litmus.Engine do
       code_path: Enum.map(:code.get_path(), &List.to_string/1),
       toolchain: toolchain_dirs(),
       version: "#{System.version()}-#{:erlang.system_info(:version)}",
-      dialect: RawReasons.current(),
-      whitelist: Path.join(Native.priv_dir(), "stdlib")
+      raw_reasons: RawReasons.current(),
+      priv_dir: Native.priv_dir(),
+      project: Keyword.get(opts, :project, []),
+      also_built: modules ++ for({module, source} <- sources, built?(source), do: module),
+      models: Keyword.get(opts, :models, []),
+      shipped_models: Keyword.get(opts, :shipped_models, true),
+      closed_world: Keyword.get(opts, :closed_world, true),
+      unchecked: Keyword.get(opts, :unchecked, []),
+      limits: Keyword.get(opts, :limits)
     }
 
     id = System.unique_integer([:positive])
-    finder = {Keyword.get(opts, :sources, %{}), Keyword.get(opts, :locate, &Sources.locate/1)}
+    finder = {sources, Keyword.get(opts, :locate, &Sources.locate/1)}
     serve(Native.ask(id, :erlang.term_to_binary(request)), id, finder)
   end
+
+  defp built?(source), do: not match?({:unavailable, _word}, source)
 
   defp serve(job, id, finder) do
     receive do
@@ -151,6 +185,10 @@ defmodule Litmus.Engine do
 
   defp toolchain_dirs do
     elixir = :elixir |> :code.lib_dir() |> List.to_string() |> Path.expand() |> Path.dirname()
-    [List.to_string(:code.lib_dir()), elixir]
+    [List.to_string(:code.lib_dir()), elixir | archives()]
   end
+
+  # Hex and its like are on the code path of a Mix task, and are no part of the build.
+  defp archives,
+    do: if(Process.whereis(Mix.ProjectStack), do: [Mix.path_for(:archives)], else: [])
 end

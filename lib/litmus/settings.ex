@@ -48,12 +48,14 @@ defmodule Litmus.Settings do
     # The engine needs `unchecked:` too. Code behind a `@callback_raises` or a `@param_raises` may
     # fail in those ways as well as in the declared ones.
     project = load() |> Map.take([:assume, :unchecked, :models, :closed_world]) |> Enum.sort()
-    Keyword.merge([{:cache_dir, cache_dir()} | project], opts)
+    Keyword.merge([cache_dir: cache_dir(), project: ebins()] ++ project, opts)
   end
 
   @doc "Whether Mix is running, with a project."
   @spec mix_project?() :: boolean
   def mix_project?, do: Process.whereis(Mix.ProjectStack) != nil and Mix.Project.get() != nil
+
+  defp ebins, do: if(mix_project?(), do: Locations.ebins(), else: [])
 
   defp cache_dir do
     if mix_project?(), do: Path.join(Mix.Project.build_path(), "litmus")

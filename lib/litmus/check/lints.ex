@@ -54,7 +54,7 @@ defmodule Litmus.Check.Lints do
   end
 
   defp requested(:missing_bang, [function | _others], answer, place, unchecked) do
-    [profile] = Profile.all(place.module, %{answer | functions: [function]}, [])
+    [profile] = Profile.all(place.module, %{answer | functions: [%{function | assumed: false}]})
 
     causes =
       for %{effect: {:error, exception}} = cause <- profile.causes,

@@ -68,11 +68,10 @@ defmodule Litmus.CLI.Project do
   @spec profiles!(t, [module]) :: {[Profile.t()], [{module, String.t()}]}
   def profiles!(project, modules) do
     answers = survey!(project, modules, paths: true)
-    %{assume: assume} = Settings.load()
 
     {for(
        {module, {:ok, answer}} <- answers,
-       each <- Profile.all(module, answer, assume),
+       each <- Profile.all(module, answer),
        do: each
      ),
      for({module, {:error, why}} <- answers, do: {module, AnalysisError.describe(module, why)})}

@@ -1,7 +1,7 @@
 defmodule Litmus.Engine.Answer do
   @moduledoc false
   # The data that the engine answers with. Rust builds these terms in
-  # `native/litmus_core/src/report/`; every list in them is sorted.
+  # `native/litmus_core/src/query/answer/`; every list in them is sorted.
 
   @type level :: :pure | :exceptions | :dependent | :nif | :side_effects | :unknown
   @type bound :: [module | :throw | :exit] | :any
@@ -43,7 +43,8 @@ defmodule Litmus.Engine.Answer do
   `level`, `info` and `tags` are what callers see. `causes` is what the body itself does, one
   cause for each effect and call site, without the function's own `@raises` and `@performs`; a
   NIF stub with `@raises` has only its `:nif` tag there. `generated` is true when a macro wrote
-  the definition.
+  the definition, and `written_by` is that macro's module. For a function that is `assumed`, callers
+  see the assumption. `closed_world` is true when what they see rests on the closed world.
 
   Any node of the expanded AST whose metadata has `litmus: {:pure, id}` is listed in `blocks`,
   and one with `litmus: {:show, id}` in `shown`; `id` is an integer. `passed` has each call that
@@ -55,6 +56,9 @@ defmodule Litmus.Engine.Answer do
           kind: :def | :defp | :defmacro | :defmacrop,
           line: non_neg_integer,
           generated: boolean,
+          written_by: module | nil,
+          assumed: boolean,
+          closed_world: boolean,
           level: level,
           info: Litmus.Exceptions.info() | :unknown,
           tags: [atom],
@@ -82,7 +86,8 @@ defmodule Litmus.Engine.Answer do
   @typedoc """
   An unknown call has the effects `{:error, :dynamic}`, `:throw`, `:exit`, `:unknown` and
   `:diverges`; handlers can remove the first three. A callback names an argument's position, or
-  inside a `pure` block the variable from outside, and how its code is run.
+  inside a `pure` block the variable from outside, and how its code is run: as a fun, as a
+  module, as a fun that some data holds, or by a protocol. A linked process that may fail is an `:exit`.
   """
   @type effect ::
           {:error | :defect, module | :dynamic}
@@ -91,18 +96,26 @@ defmodule Litmus.Engine.Answer do
           | {:tag, atom, :dependent | :nif | :side_effects}
           | :unknown
           | :diverges
-          | {:callback, pos_integer | atom, :call | (protocol :: module)}
+          | {:callback, pos_integer | atom, :call | :module | :held | (protocol :: module)}
 
   @typedoc "Something that happens on a line of the function `in`, or of a closure written there."
-  @type step :: %{in: mfa, file: String.t(), line: non_neg_integer, action: action}
+  @type step :: %{
+          required(:in) => mfa,
+          required(:file) => String.t(),
+          required(:line) => non_neg_integer,
+          required(:action) => action,
+          optional(:owner) => :toolchain | :dependency | :project
+        }
 
   @typedoc """
   Calls are named as compiled: `:erlang.binary_to_integer/1` for `String.to_integer/1`. A path
   that ends in a call ends at a built-in, a whitelist entry or an assumption. `missing` holds
-  quoted patterns, and is empty when the values left over have no useful name.
+  quoted patterns, and is empty when the values left over have no useful name. `:call_module` is a
+  call on a module that is a value, and the next step is in one that it may be.
   """
   @type action ::
           {:call, mfa}
+          | {:call_module, name :: atom | nil, arity | nil}
           | :call_fun
           | {:dispatch, protocol :: module}
           | :raise
@@ -140,4 +153,30 @@ defmodule Litmus.Engine.Answer do
           | {:missing_variants, line :: non_neg_integer, :case | :with | :function,
              :inferred | :spec, missing :: [Macro.t()]}
           | {:unreachable_catch_all, line :: non_neg_integer}
+
+  @typedoc """
+  The alternatives that a value may be. A bare atom is a whole kind of term. A `:list` is not empty,
+  and has its elements, its end and bounds on its length. A `:map` has the entries that are
+  certainly there, and the keys and values of any others.
+  """
+  @type shape :: [
+          atom
+          | {:atom, atom}
+          | {:text, String.t()}
+          | {:range, integer | nil, integer | nil}
+          | {:tuple, [shape]}
+          | {:list, shape, shape, pos_integer, pos_integer | nil}
+          | {:map, [{term, shape}], shape, shape}
+        ]
+
+  @typedoc "A model that is `:used` lists the modules that it names and its application lacks."
+  @type model :: %{
+          file: String.t(),
+          source: :litmus | :library | :project,
+          status:
+            {:used, application :: String.t(), [module]}
+            | {:absent, application :: String.t()}
+            | {:out_of_range, application :: String.t(), version :: String.t(), String.t()}
+            | {:invalid, String.t()}
+        }
 end

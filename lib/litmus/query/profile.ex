@@ -23,13 +23,11 @@ defmodule Litmus.Query.Profile do
         }
 
   @doc "The profiles of a module's functions and macros. The answer needs `paths: true`."
-  @spec all(module, Answer.t(), [Engine.assumption()]) :: [t]
-  def all(module, answer, assume) do
+  @spec all(module, Answer.t()) :: [t]
+  def all(module, answer) do
     for function <- Enum.sort_by(answer.functions, &{&1.name, &1.arity}) do
       mfa = {module, function.name, function.arity}
-      assumption = List.keyfind(assume, mfa, 0) || List.keyfind(assume, module, 0)
-      function = if assumption, do: assumed(function, elem(assumption, 1)), else: function
-      own = function.causes
+      own = if function.assumed, do: [], else: function.causes
       path = [%{in: mfa, file: answer.file, line: function.line, action: :declared}]
       known = MapSet.new(own, &label(&1.effect))
 
@@ -54,7 +52,7 @@ defmodule Litmus.Query.Profile do
     opts = Settings.engine_options(paths: true)
 
     with {:ok, %{^module => answer}} <- [module] |> Engine.survey(opts) |> Results.all() do
-      profiles = all(module, answer, opts[:assume])
+      profiles = all(module, answer)
 
       case Enum.find(profiles, &(&1.mfa == mfa)) do
         nil ->
@@ -101,21 +99,6 @@ defmodule Litmus.Query.Profile do
   @spec exception_name(module | :dynamic) :: String.t()
   def exception_name(:dynamic), do: "dynamic"
   def exception_name(exception), do: inspect(exception)
-
-  # The engine applies an assumption to calls, and still answers the body behind it.
-  defp assumed(function, %{raises: bound, tags: tags}) do
-    effects = if bound == :any, do: Info.anything(), else: Enum.map(bound, &effect/1)
-
-    level =
-      cond do
-        tags -- [:nif] != [] -> :side_effects
-        tags != [] -> :nif
-        effects != [] -> :exceptions
-        true -> :pure
-      end
-
-    %{function | causes: [], info: Info.from_effects(effects, []), tags: tags, level: level}
-  end
 
   defp seen(function) do
     unknown = if function.level == :unknown or function.info == :unknown, do: [:unknown], else: []

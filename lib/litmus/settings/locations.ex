@@ -29,6 +29,18 @@ defmodule Litmus.Settings.Locations do
     end
   end
 
+  @doc "The folders of the project's own modules, which in an umbrella are all its applications'."
+  @spec ebins() :: [Path.t()]
+  def ebins do
+    lib = Path.join(Mix.Project.build_path(), "lib")
+
+    apps =
+      for file <- tl(in_force()), do: Path.join([lib, Path.basename(Path.dirname(file)), "ebin"])
+
+    own? = Mix.Project.config()[:app] != nil and not Mix.Project.umbrella?()
+    if own?, do: Enum.uniq([Mix.Project.compile_path() | apps]), else: apps
+  end
+
   defp files(umbrella, apps) do
     names = with {:error, _reason} <- File.ls(apps), do: {:ok, []}
     folders = for name <- Enum.sort(elem(names, 1)), do: Path.join(apps, name)

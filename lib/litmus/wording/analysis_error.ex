@@ -2,13 +2,14 @@ defmodule Litmus.Wording.AnalysisError do
   @moduledoc false
   # Says why code could not be analysed, and what to do about it.
 
-  @type reason :: Litmus.Engine.Answer.module_error() | {:engine, String.t()}
+  @type reason :: Litmus.Engine.Answer.module_error() | {:engine | :model, String.t()}
 
   @keep_code "Add `use Litmus` to it, which keeps its code, or compile it to a folder on the code path"
 
   @doc "The `reason` of a public `{:error, reason}`."
   @spec describe(module | nil, reason) :: String.t()
   def describe(_module, {:engine, message}), do: "the analysis failed: #{message}"
+  def describe(_module, {:model, message}), do: "a model is badly written: #{message}"
 
   def describe(module, reason),
     do: "cannot analyse #{inspect(module)}: #{cause(reason)}. #{remedy(reason)}"

@@ -78,10 +78,15 @@ defmodule Litmus.Wording.Effects do
   defp object({:tag, tag, _level}), do: inspect(tag)
   defp object({:callback, name, :call}) when is_atom(name), do: "the fun `#{name}` from outside"
 
+  defp object({:callback, name, how}) when is_atom(name) and how in [:module, :held],
+    do: "code in `#{name}` from outside"
+
   defp object({:callback, name, protocol}) when is_atom(name),
     do: "#{inspect(protocol)} on `#{name}`"
 
   defp object({:callback, position, :call}), do: "argument #{position}"
+  defp object({:callback, position, :module}), do: "a module in argument #{position}"
+  defp object({:callback, position, :held}), do: "the funs in argument #{position}"
   defp object({:callback, position, protocol}), do: "#{inspect(protocol)} on argument #{position}"
   defp object(:unknown), do: "unknown code"
   defp object(:diverges), do: "for ever"

@@ -30,6 +30,12 @@ defmodule Litmus.Wording.Steps do
   defp actor({Litmus.Query.Snippet, _name, _arity}), do: "the block"
   defp actor({module, name, arity}), do: Exception.format_mfa(module, name, arity)
 
+  defp describe({:call_module, nil, _arity}), do: "calls a function that it is given by name"
+  defp describe({:call_module, name, nil}), do: "calls #{name} on a module that is a value"
+
+  defp describe({:call_module, name, arity}),
+    do: "calls #{name}/#{arity} on a module that is a value"
+
   defp describe(:call_fun), do: "calls a fun"
   defp describe({:dispatch, protocol}), do: "uses #{inspect(protocol)}"
   defp describe(:raise), do: "raises"

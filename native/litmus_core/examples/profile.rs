@@ -1,27 +1,44 @@
 //! Analyses folders of `.beam` files with no VM, so that a profiler sees the core alone.
 //!
 //! ```text
-//! cargo run --release --example profile -- priv/stdlib EBIN... [-- EBIN...]
+//! cargo run --release --example profile -- priv EBIN... [-- EBIN...]
 //! ```
 //!
-//! Modules in the folders after `--` are read only as callees. Those in the system's
-//! library folders count as the toolchain's.
+//! Modules in the folders after `--` are read only as callees. Those in the system's library
+//! folders count as the toolchain's, those in the first folder as the project's, and the rest as
+//! dependencies, to which the models apply as their `.app` files say.
 
 use litmus_core::base::error::ModuleError;
 use litmus_core::base::name::Atom;
 use litmus_core::base::workers;
-use litmus_core::domain::RawReasons;
-use litmus_core::domain::models::Models;
-use litmus_core::program::{Assumptions, Loaded, Loader, Program, Source, World};
+use litmus_core::domain::models::{self, Installed, ModelFile};
+use litmus_core::domain::{Owner, RawReasons};
+use litmus_core::program::{Assumptions, Loaded, Loader, Program, Settings, Source, World};
 use litmus_core::query::question::{self, Question};
 use std::collections::BTreeMap;
 use std::error::Error;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 use std::{env, fs};
 
-struct Folders(BTreeMap<Atom, PathBuf>);
+type Files = BTreeMap<Atom, PathBuf>;
+
+struct Folders {
+    beams: Files,
+    apps: Files,
+    project: PathBuf,
+}
+
+impl Folders {
+    fn owner(&self, module: Atom) -> Owner {
+        match self.beams.get(&module) {
+            Some(path) if path.to_string_lossy().contains("/usr/lib/") => Owner::Toolchain,
+            Some(path) if !path.starts_with(&self.project) => Owner::Dependency,
+            _ => Owner::Project,
+        }
+    }
+}
 
 impl Loader for Folders {
     fn expect(&self, _modules: &[Atom]) {}
@@ -31,43 +48,68 @@ impl Loader for Folders {
     }
 
     fn load(&self, module: Atom) -> Loaded {
-        let bytes = self.0.get(&module).and_then(|path| fs::read(path).ok());
+        let bytes = self.beams.get(&module).and_then(|path| fs::read(path).ok());
         Loaded {
             stamp: 0,
-            toolchain: self
-                .0
-                .get(&module)
-                .is_some_and(|path| path.to_string_lossy().contains("/usr/lib/")),
+            owner: self.owner(module),
             source: bytes.map(Source::Beam).ok_or(ModuleError::NotFound),
         }
     }
 
     fn modules_under(&self, prefix: &str) -> Vec<Atom> {
-        self.0.keys().copied().filter(|module| module.as_str().starts_with(prefix)).collect()
+        self.beams.keys().copied().filter(|module| module.as_str().starts_with(prefix)).collect()
     }
 
     fn behaviours(&self) -> Vec<Atom> {
         Vec::new()
     }
+
+    fn build(&self) -> Vec<Atom> {
+        self.beams
+            .keys()
+            .copied()
+            .filter(|module| self.owner(*module) != Owner::Toolchain)
+            .collect()
+    }
+}
+
+impl Installed for Folders {
+    fn version(&self, application: &str) -> Option<String> {
+        let text = fs::read_to_string(self.apps.get(&Atom::new(application))?).ok()?;
+        Some(text.split_once("{vsn,")?.1.split('"').nth(1)?.to_owned())
+    }
+
+    fn has_module(&self, _application: &str, module: Atom) -> bool {
+        self.beams.contains_key(&module)
+    }
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let args: Vec<String> = env::args().skip(1).collect();
-    let (whitelist, folders) =
-        args.split_first().ok_or("usage: profile WHITELIST EBIN... [-- EBIN...]")?;
-    let asked = folders.split(|arg| arg == "--").next().unwrap_or_default();
-    let modules: Vec<Atom> = files(asked, "beam")?.into_keys().collect();
-    let loader = Folders(files(folders, "beam")?);
-    let entries = files(std::slice::from_ref(whitelist), "json")?.into_iter();
-    let entries = entries.map(|(name, path)| fs::read(path).map(|bytes| (name.to_string(), bytes)));
-    let whitelist = Arc::new(Models::parse(&entries.collect::<Result<Vec<_>, _>>()?)?);
+    let args: Vec<PathBuf> = env::args().skip(1).map(PathBuf::from).collect();
+    let [priv_dir, folders @ ..] = &*args else {
+        return Err("usage: profile PRIV EBIN... [-- EBIN...]".into());
+    };
+    let asked = folders.split(|arg| arg == Path::new("--")).next().unwrap_or_default();
+    let modules: Vec<Atom> = files(asked, "beam").into_keys().collect();
+    let project = asked.first().cloned().unwrap_or_default();
+    let loader = Folders { beams: files(folders, "beam"), apps: files(folders, "app"), project };
+    let sources = [("stdlib", models::Source::Whitelist), ("models", models::Source::Litmus)];
+    let model_files = sources.into_iter().flat_map(|(folder, source)| {
+        files(&[priv_dir.join(folder)], "json").into_iter().map(move |(name, path)| ModelFile {
+            source,
+            path: name.to_string(),
+            content: fs::read(path).map_err(|error| error.to_string()),
+        })
+    });
+    let (models, _) = models::load(&model_files.collect::<Vec<_>>(), &loader)?;
     let raw_reasons = RawReasons {
         with_tag: Atom::new("with_clause"),
         checks_struct_update: true,
         field_badmap: false,
     };
     let analysis = workers::builder().spawn(move || {
-        let (start, program) = (Instant::now(), Program::new(whitelist, raw_reasons));
+        let (start, program) =
+            (Instant::now(), Program::new(Arc::new(models), raw_reasons, Settings::default()));
         let assumptions = Assumptions::default();
         let answers = question::answer(
             &World::open(&program, &loader, &assumptions),
@@ -79,17 +121,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     analysis?.join().map_err(|_| "the analysis panicked".into())
 }
 
-fn files(folders: &[String], extension: &str) -> Result<BTreeMap<Atom, PathBuf>, Box<dyn Error>> {
-    let mut found = BTreeMap::new();
-    for folder in folders.iter().filter(|folder| *folder != "--") {
-        for entry in fs::read_dir(folder)? {
-            let path = entry?.path();
-            if let Some(stem) =
-                path.file_stem().filter(|_| path.extension() == Some(extension.as_ref()))
-            {
-                found.insert(Atom::new(&stem.to_string_lossy()), path.clone());
-            }
-        }
-    }
-    Ok(found)
+fn files(folders: &[PathBuf], extension: &str) -> Files {
+    let paths = folders.iter().flat_map(fs::read_dir).flatten().flatten().map(|entry| entry.path());
+    let wanted = paths.filter(|path| path.extension() == Some(extension.as_ref()));
+    wanted
+        .filter_map(|path| Some((Atom::new(&path.file_stem()?.to_string_lossy()), path)))
+        .collect()
 }

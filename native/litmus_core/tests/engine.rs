@@ -6,7 +6,7 @@ use litmus_core::base::name::Atom;
 use litmus_core::base::reach::reachable_labels;
 use litmus_core::base::term::Value;
 use litmus_core::base::workers;
-use litmus_core::domain::models::Models;
+
 use litmus_core::program::Cache;
 use litmus_core::query::question::Question;
 use std::sync::atomic::Ordering;
@@ -103,7 +103,7 @@ fn a_damaged_module_says_how() {
 fn a_wrong_whitelist_entry_is_named() {
     let problem = |entry: &str| {
         let file = format!(r#"{{"Enum": {{"map/2": {entry}}}}}"#);
-        Models::parse(&[("enum.json".to_owned(), file.into_bytes())]).err().unwrap_or_default()
+        whitelist_problem("enum.json", file.into_bytes()).unwrap_or_default()
     };
     assert_eq!(problem(r#"{"returns": "[$2(each($1))]"}"#), "");
     assert_eq!(

@@ -11,7 +11,7 @@ mod support;
 use fastrand::Rng;
 use litmus_core::base::name::{Atom, digest};
 use litmus_core::base::term::{Arena, Value, decode};
-use litmus_core::domain::models::Models;
+
 use litmus_core::program::Cache;
 use litmus_core::query::question::Question;
 use std::time::{Duration, Instant};
@@ -168,20 +168,22 @@ fn whitelist_entries() {
     fuzz("whitelist entries", |rng| {
         let entry = damage(entries[rng.usize(..entries.len())].as_bytes(), rng);
         let file = [br#"{"Enum": {"#, &entry[..], b"}}"].concat();
-        let parsed = Models::parse(&[("fuzz.json".to_owned(), file)]);
-        assert!(parsed.err().is_none_or(|problem| problem.starts_with("fuzz.json: ")));
+        assert!(
+            whitelist_problem("fuzz.json", file)
+                .is_none_or(|problem| problem.starts_with("fuzz.json: "))
+        );
     });
 }
 
 #[test]
-fn ledgers() {
+fn caches() {
     let (memory, program) = (
         Memory { beams: beams().into_iter().rev().take(1).collect(), ..Memory::default() },
         program(),
     );
     memory.ask(&program, Question::Summaries, "a");
     let stored = program.cache.lock().encode(0);
-    fuzz("ledgers", |rng| {
+    fuzz("caches", |rng| {
         // With a right checksum, so that the damage reaches the decoder.
         let body = damage(&stored[8..], rng);
         let cache = Cache::decode(&[&digest(&body).to_be_bytes()[..], &body].concat(), 0);

@@ -3,6 +3,7 @@
 use litmus_core::base::term::Value;
 use parking_lot::Mutex;
 use rustler::{Encoder, LocalPid, NewBinary, OwnedEnv};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Receiver;
 
@@ -14,12 +15,12 @@ pub struct Caller {
     pid: LocalPid,
     id: u64,
     inbox: Mutex<Receiver<Vec<u8>>>,
-    gone: AtomicBool,
+    gone: Arc<AtomicBool>,
 }
 
 impl Caller {
-    pub fn new(pid: LocalPid, id: u64, inbox: Receiver<Vec<u8>>) -> Caller {
-        Caller { pid, id, inbox: Mutex::new(inbox), gone: AtomicBool::new(false) }
+    pub fn new(pid: LocalPid, id: u64, inbox: Receiver<Vec<u8>>, gone: Arc<AtomicBool>) -> Caller {
+        Caller { pid, id, inbox: Mutex::new(inbox), gone }
     }
 
     /// Asks for something and waits for the reply; there is none if the caller has gone.

@@ -1,20 +1,26 @@
 //! The program that questions share, and its life cycle.
 
 use crate::caller::Caller;
-use crate::files::{self, Digests};
+use crate::code_path::CodePath;
+use crate::files::Digests;
 use crate::loader::VmLoader;
-use crate::request::Request;
+use crate::models;
+use crate::request::{Request, Wanted};
 use crate::store;
 use litmus_core::base::limits;
 use litmus_core::base::name::{digest, mix};
 use litmus_core::base::term::{Arena, Value, decode};
-use litmus_core::domain::models::Models;
+
 use litmus_core::program::{Program, World};
 use litmus_core::query::question;
 use litmus_core::query::question::Question;
 use parking_lot::Mutex;
-use std::path::Path;
-use std::sync::Arc;
+
+pub enum Failure {
+    Engine(String),
+    /// A model of the project is badly written.
+    Model(String),
+}
 
 struct Engine {
     /// A digest of all that answers depend on, besides the code.
@@ -25,24 +31,29 @@ struct Engine {
 
 /// It is taken out while a question runs, so one that panics leaves nothing half done behind.
 static SHARED: Mutex<Option<Engine>> = Mutex::new(None);
-static WHITELIST: Mutex<Option<(u64, Arc<Models>)>> = Mutex::new(None);
 
 /// Gives the answer to `deliver`, then does what the caller need not wait for.
-pub fn answer(request: &[u8], caller: &Caller, deliver: impl FnOnce(Value)) -> Result<(), String> {
+pub fn answer(request: &[u8], caller: &Caller, deliver: impl FnOnce(Value)) -> Result<(), Failure> {
     let request = decode(request, &Arena::new()).ok().and_then(|term| Request::read(&term));
-    let request = request.ok_or("the request is malformed")?;
-    let (stamp, whitelist) = whitelist(&request.whitelist)?;
-    let build =
-        format!("{} {:?} {}", env!("CARGO_PKG_VERSION"), litmus_core::BUILD_ID, request.version);
-    let version = mix(stamp, digest(build.as_bytes()));
+    let request = request.ok_or_else(|| Failure::Engine("the request is malformed".to_owned()))?;
+    let code_path = CodePath::read(&request);
+    let in_force = models::in_force(&request, &code_path).map_err(Failure::Model)?;
+    if request.wanted == Wanted::Models {
+        deliver(in_force.report);
+        return Ok(());
+    }
+    request.limits.map(limits::tiny).into_iter().for_each(limits::set);
+    let (built, settings) = (litmus_core::BUILD_ID, (&request.settings, request.limits));
+    let build = format!("{} {built:?} {} {settings:?}", env!("CARGO_PKG_VERSION"), request.version);
+    let version = mix(in_force.stamp, digest(build.as_bytes()));
     let fresh = || Engine {
         version,
-        program: Program::new(whitelist, request.raw_reasons),
+        program: Program::new(in_force.models, request.raw_reasons, request.settings.clone()),
         digests: Digests::default(),
     };
     if !request.cache {
         let engine = fresh();
-        deliver(engine.answer(&request, caller));
+        deliver(engine.answer(&request, &code_path, caller));
         return Ok(());
     }
     let mut shared = SHARED.lock();
@@ -53,10 +64,12 @@ pub fn answer(request: &[u8], caller: &Caller, deliver: impl FnOnce(Value)) -> R
             file.as_ref().and_then(|file| store::read(file, version)).unwrap_or_default();
         engine
     });
-    let answer = engine.answer(&request, caller);
+    let answer = engine.answer(&request, &code_path, caller);
     let is_whole = !caller.is_gone() && !engine.program.cache.lock().torn;
     // Contracts are cheap to read, and a survey follows them.
-    if let Some(file) = file.filter(|_| is_whole && request.question != Some(Question::Contracts)) {
+    if let Some(file) =
+        file.filter(|_| is_whole && request.wanted != Wanted::Answers(Question::Contracts))
+    {
         store::write(&file, &mut engine.program.cache.lock(), version);
     }
     deliver(answer);
@@ -65,25 +78,18 @@ pub fn answer(request: &[u8], caller: &Caller, deliver: impl FnOnce(Value)) -> R
 }
 
 impl Engine {
-    fn answer(&self, request: &Request, caller: &Caller) -> Value {
-        let loader = VmLoader::new(caller, request, &self.digests);
+    fn answer(&self, request: &Request, code_path: &CodePath, caller: &Caller) -> Value {
+        let loader = VmLoader::new(caller, request, code_path, &self.digests);
         let world = World::open(&self.program, &loader, &request.assumptions);
-        let Some(question) = request.question else { return question::whitelist(&world) };
+        let question = match request.wanted {
+            Wanted::Answers(question) => question,
+            Wanted::Panic => panic!("on request"),
+            Wanted::Whitelist | Wanted::Models => return question::whitelist(&world),
+        };
         let answers =
             request.modules.iter().zip(question::answer(&world, question, &request.modules));
         Value::list(
             answers.map(|(module, answer)| Value::tuple([(*module).into(), Value::Binary(answer)])),
         )
-    }
-}
-
-fn whitelist(dir: &Path) -> Result<(u64, Arc<Models>), String> {
-    let files = files::read_all(dir, "json")
-        .map_err(|error| format!("cannot read {}: {error}", dir.display()))?;
-    let stamp = Models::stamp(&files);
-    let mut known = WHITELIST.lock();
-    match known.as_ref().filter(|(found, _)| *found == stamp) {
-        Some(found) => Ok(found.clone()),
-        None => Ok(known.insert((stamp, Arc::new(Models::parse(&files)?))).clone()),
     }
 }

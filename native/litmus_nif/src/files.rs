@@ -80,19 +80,27 @@ impl Signature {
     }
 }
 
+pub fn names(dir: &Path) -> io::Result<Vec<String>> {
+    Ok(fs::read_dir(dir)?.filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect())
+}
+
 /// The names, without the extension, of a folder's files that have it.
 pub fn stems(dir: &Path, extension: &str) -> io::Result<Vec<String>> {
     let suffix = format!(".{extension}");
-    let names = fs::read_dir(dir)?.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
-    Ok(names.filter_map(|name| name.strip_suffix(&suffix).map(str::to_owned)).collect())
+    Ok(names(dir)?
+        .iter()
+        .filter_map(|name| name.strip_suffix(&suffix))
+        .map(str::to_owned)
+        .collect())
 }
 
-/// The name and content of each of those files, in order.
-pub fn read_all(dir: &Path, extension: &str) -> io::Result<Vec<(String, Vec<u8>)>> {
-    let mut names: Vec<String> =
-        stems(dir, extension)?.into_iter().map(|stem| format!("{stem}.{extension}")).collect();
-    names.sort();
-    names.into_iter().map(|name| fs::read(dir.join(&name)).map(|bytes| (name, bytes))).collect()
+/// The content of a regular file that is not too large.
+pub fn read(path: &Path) -> io::Result<Vec<u8>> {
+    match fs::metadata(path)? {
+        found if !found.is_file() => Err(io::Error::other("not a regular file")),
+        found if found.len() > limits::INPUT_BYTES as u64 => Err(io::Error::other("too large")),
+        _ => fs::read(path),
+    }
 }
 
 /// The path with each `..` worked out, as in `bin/../lib`.

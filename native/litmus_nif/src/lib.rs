@@ -2,9 +2,11 @@
 //! stack is too small for the analysis and because it has to ask its caller for code.
 
 mod caller;
+mod code_path;
 mod engine;
 mod files;
 mod loader;
+mod models;
 mod request;
 mod store;
 
@@ -12,37 +14,61 @@ use caller::Caller;
 use litmus_core::base::term::Value;
 use rustler::{Atom, Binary, Env, ResourceArc};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Mutex, mpsc};
 
-/// The way back to a question's thread. When the caller dies it is dropped, which ends any wait.
-struct Job(Mutex<Option<mpsc::Sender<Vec<u8>>>>);
+use engine::Failure;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, mpsc};
+
+/// The way back to a question's thread. When the caller dies it is dropped, which ends the question.
+struct Job {
+    replies: Mutex<Option<mpsc::Sender<Vec<u8>>>>,
+    gone: Arc<AtomicBool>,
+}
 
 #[rustler::resource_impl]
 impl rustler::Resource for Job {}
+
+impl Job {
+    fn cancel(&self) {
+        self.gone.store(true, Ordering::Relaxed);
+        drop(self.replies.lock().map(|mut replies| replies.take()));
+    }
+}
+
+impl Drop for Job {
+    fn drop(&mut self) {
+        self.cancel();
+    }
+}
 
 /// Starts on a request. The caller gets `{:litmus_need, id, need}` any number of times, and then
 /// `{:litmus_done, id, answer}`.
 #[rustler::nif(schedule = "DirtyCpu")]
 fn ask(env: Env, id: u64, request: Binary) -> rustler::NifResult<ResourceArc<Job>> {
     let (replies, inbox) = mpsc::channel();
-    let caller = Caller::new(env.pid(), id, inbox);
+    let gone = Arc::new(AtomicBool::new(false));
+    let caller = Caller::new(env.pid(), id, inbox, gone.clone());
     let request = request.to_vec();
     let thread = litmus_core::base::workers::builder().spawn(move || {
         let deliver = |answer| caller.finish(&Value::tagged("ok", answer));
         let outcome = catch_unwind(AssertUnwindSafe(|| engine::answer(&request, &caller, deliver)));
-        if let Err(why) = outcome.unwrap_or_else(|panic| Err(describe(&*panic))) {
-            caller.finish(&Value::tagged("error", Value::tagged("engine", Value::text(&why))));
-        }
+        let (kind, why) = match outcome {
+            Ok(Ok(())) => return,
+            Ok(Err(Failure::Model(why))) => ("model", why),
+            Ok(Err(Failure::Engine(why))) => ("engine", why),
+            Err(panic) => ("engine", describe(&*panic)),
+        };
+        caller.finish(&Value::tagged("error", Value::tagged(kind, Value::text(&why))));
     });
     thread.map_err(|error| {
         rustler::Error::RaiseTerm(Box::new(format!("Litmus cannot start a thread: {error}")))
     })?;
-    Ok(ResourceArc::new(Job(Mutex::new(Some(replies)))))
+    Ok(ResourceArc::new(Job { replies: Mutex::new(Some(replies)), gone }))
 }
 
 #[rustler::nif(schedule = "DirtyCpu")]
 fn reply(job: ResourceArc<Job>, bytes: Binary) -> Atom {
-    if let Ok(Some(replies)) = job.0.lock().as_deref() {
+    if let Ok(Some(replies)) = job.replies.lock().as_deref() {
         // A thread that has ended needs no reply.
         drop(replies.send(bytes.to_vec()));
     }
@@ -51,7 +77,7 @@ fn reply(job: ResourceArc<Job>, bytes: Binary) -> Atom {
 
 #[rustler::nif]
 fn cancel(job: ResourceArc<Job>) -> Atom {
-    drop(job.0.lock().map(|mut replies| replies.take()));
+    job.cancel();
     rustler::types::atom::ok()
 }
 

@@ -2,16 +2,18 @@
 //! searched here, where that is fastest.
 
 use crate::caller::Caller;
-use crate::files::{self, Digests};
+use crate::code_path::CodePath;
+use crate::files::Digests;
 use crate::request::Request;
 use litmus_core::base::error::ModuleError;
 use litmus_core::base::name::{Atom, digest};
 use litmus_core::base::term::Term::{self, Atom as Word, Binary, Tuple};
 use litmus_core::base::term::{Arena, Value, decode};
+use litmus_core::domain::Owner;
 use litmus_core::program::{Loaded, Loader, Source};
 use parking_lot::Mutex;
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 pub struct VmLoader<'a> {
@@ -19,8 +21,7 @@ pub struct VmLoader<'a> {
     request: &'a Request,
     digests: &'a Digests,
     located: Mutex<HashMap<Atom, Arc<Location>>>,
-    /// For each module on the code path, the first folder that has it.
-    on_path: OnceLock<HashMap<String, &'a Path>>,
+    code_path: &'a CodePath<'a>,
     in_memory: OnceLock<Vec<Atom>>,
 }
 
@@ -32,13 +33,18 @@ enum Location {
 }
 
 impl<'a> VmLoader<'a> {
-    pub fn new(caller: &'a Caller, request: &'a Request, digests: &'a Digests) -> VmLoader<'a> {
+    pub fn new(
+        caller: &'a Caller,
+        request: &'a Request,
+        code_path: &'a CodePath,
+        digests: &'a Digests,
+    ) -> VmLoader<'a> {
         VmLoader {
             caller,
             request,
             digests,
             located: Mutex::default(),
-            on_path: OnceLock::new(),
+            code_path,
             in_memory: OnceLock::new(),
         }
     }
@@ -50,8 +56,8 @@ impl<'a> VmLoader<'a> {
 
     fn location(&self, module: Atom, source: &Term) -> Option<Location> {
         Some(match source {
-            Word("on_path") => match self.on_path().get(module.as_str()) {
-                Some(dir) => Location::File(dir.join(format!("{module}.beam"))),
+            Word("on_path") => match self.code_path.file(module) {
+                Some(file) => Location::File(file),
                 None => Location::Nowhere(ModuleError::NotFound),
             },
             Tuple([Word("file"), path]) => Location::File(path.text()?.into()),
@@ -64,27 +70,11 @@ impl<'a> VmLoader<'a> {
         })
     }
 
-    fn on_path(&self) -> &HashMap<String, &'a Path> {
-        self.on_path.get_or_init(|| {
-            let dirs = self.request.code_path.iter().rev();
-            dirs.flat_map(|dir| {
-                files::stems(dir, "beam")
-                    .unwrap_or_default()
-                    .into_iter()
-                    .map(|stem| (stem, dir.as_path()))
-            })
-            .collect()
-        })
-    }
-
-    fn is_toolchain(&self, location: &Location) -> bool {
-        let Location::File(path) = location else { return false };
-        self.request.toolchain.iter().any(|dir| files::plain(path).starts_with(dir))
-    }
-
-    fn stamp_of(&self, location: &Location, content: Result<u64, &ModuleError>) -> u64 {
-        content.unwrap_or_else(|error| digest(format!("{error:?}").as_bytes()))
-            ^ u64::from(self.is_toolchain(location))
+    fn owner(&self, module: Atom, location: &Location) -> Owner {
+        match location {
+            Location::File(path) => self.code_path.owner(module, Some(path)),
+            _ => self.code_path.owner(module, None),
+        }
     }
 
     fn names(&self, need: &'static str) -> Vec<Atom> {
@@ -128,7 +118,7 @@ impl Loader for VmLoader<'_> {
             Location::Beam(bytes) | Location::Definitions(bytes) => Ok(digest(bytes)),
             Location::Nowhere(error) => Err(error.clone()),
         };
-        self.stamp_of(&location, content.as_ref().copied())
+        stamp(self.owner(module, &location), content.as_ref().copied())
     }
 
     fn load(&self, module: Atom) -> Loaded {
@@ -141,9 +131,10 @@ impl Loader for VmLoader<'_> {
             Location::Definitions(bytes) => Ok((Source::Definitions(bytes.clone()), digest(bytes))),
             Location::Nowhere(error) => Err(error.clone()),
         };
+        let owner = self.owner(module, &location);
         Loaded {
-            stamp: self.stamp_of(&location, found.as_ref().map(|(_, found)| *found)),
-            toolchain: self.is_toolchain(&location),
+            stamp: stamp(owner, found.as_ref().map(|(_, found)| *found)),
+            owner,
             source: found.map(|(source, _)| source),
         }
     }
@@ -154,13 +145,29 @@ impl Loader for VmLoader<'_> {
             .get_or_init(|| self.names("in_memory"))
             .iter()
             .map(|module| module.as_str());
-        let names = self.on_path().keys().map(String::as_str).chain(in_memory);
+        let names = self.code_path.modules().chain(in_memory);
         names.filter(|name| name.starts_with(prefix)).map(Atom::new).collect()
     }
 
     fn behaviours(&self) -> Vec<Atom> {
         self.names("behaviours")
     }
+
+    fn build(&self) -> Vec<Atom> {
+        self.code_path
+            .build()
+            .map(Atom::new)
+            .chain(self.request.also_built.iter().copied())
+            .collect()
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.caller.is_gone()
+    }
+}
+
+fn stamp(owner: Owner, content: Result<u64, &ModuleError>) -> u64 {
+    content.unwrap_or_else(|error| digest(format!("{error:?}").as_bytes())) ^ owner as u64
 }
 
 fn unanswered() -> Location {

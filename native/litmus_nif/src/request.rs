@@ -3,14 +3,22 @@
 use litmus_core::base::name::Atom;
 use litmus_core::base::term::Term::{self, Atom as Word, Tuple};
 use litmus_core::domain::RawReasons;
-use litmus_core::program::{Assumptions, Declared};
+use litmus_core::program::{Assumptions, Declared, Settings};
 use litmus_core::query::question::Question;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wanted {
+    Answers(Question),
+    Whitelist,
+    Models,
+    /// For the test that a panic becomes an error.
+    Panic,
+}
+
 pub struct Request {
-    /// `None` asks for the whitelist.
-    pub question: Option<Question>,
+    pub wanted: Wanted,
     pub modules: Vec<Atom>,
     pub cache: bool,
     pub cache_dir: Option<PathBuf>,
@@ -19,32 +27,41 @@ pub struct Request {
     pub toolchain: Vec<PathBuf>,
     pub version: String,
     pub raw_reasons: RawReasons,
-    pub whitelist: PathBuf,
+    pub priv_dir: PathBuf,
+    /// The folders of the project's own modules.
+    pub project: Vec<PathBuf>,
+    /// Modules in memory that count as part of the build.
+    pub also_built: Vec<Atom>,
+    pub settings: Settings,
+    pub shipped_models: bool,
+    /// The project's own model files.
+    pub models: Vec<PathBuf>,
+    /// The seed of tiny limits, for tests.
+    pub limits: Option<u64>,
 }
 
 impl Request {
     pub fn read(request: &Term) -> Option<Request> {
         let path = |term: &Term| term.text().map(PathBuf::from);
         let paths = |key| request.get(key)?.list()?.iter().map(path).collect::<Option<_>>();
-        let raw_reasons = request.get("dialect")?;
+        let atoms = |key| request.get(key)?.list()?.iter().map(Term::atom).collect::<Option<_>>();
+        let raw_reasons = request.get("raw_reasons")?;
         Some(Request {
-            question: match request.get("question")? {
-                Word("summaries") => Some(Question::Summaries),
-                Word("contracts") => Some(Question::Contracts),
-                Tuple([Word("survey"), options]) => Some(Question::Details {
+            wanted: match request.get("question")? {
+                Word("summaries") => Wanted::Answers(Question::Summaries),
+                Word("contracts") => Wanted::Answers(Question::Contracts),
+                Word("results") => Wanted::Answers(Question::Results),
+                Tuple([Word("survey"), options]) => Wanted::Answers(Question::Details {
                     paths: options.is_set("paths"),
                     lints: options.is_set("lints"),
                     promised: options.is_set("promised"),
                 }),
-                Word("whitelist") => None,
+                Word("whitelist") => Wanted::Whitelist,
+                Word("models") => Wanted::Models,
+                Word("panic") => Wanted::Panic,
                 _ => return None,
             },
-            modules: request
-                .get("modules")?
-                .list()?
-                .iter()
-                .map(Term::atom)
-                .collect::<Option<_>>()?,
+            modules: atoms("modules")?,
             cache: request.is_set("cache"),
             cache_dir: request.get("cache_dir").and_then(path),
             assumptions: assumptions(request.get("assume")?.list()?)?,
@@ -56,7 +73,16 @@ impl Request {
                 checks_struct_update: raw_reasons.is_set("checks_struct_update"),
                 field_badmap: raw_reasons.is_set("field_badmap"),
             },
-            whitelist: path(request.get("whitelist")?)?,
+            priv_dir: path(request.get("priv_dir")?)?,
+            project: paths("project")?,
+            also_built: atoms("also_built")?,
+            settings: Settings {
+                open_world: !request.is_set("closed_world"),
+                unchecked: atoms("unchecked")?,
+            },
+            shipped_models: request.is_set("shipped_models"),
+            models: paths("models")?,
+            limits: request.get("limits").and_then(Term::index).map(|seed| seed as u64),
         })
     }
 }

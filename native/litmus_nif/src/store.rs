@@ -3,7 +3,6 @@
 //! It is derived data. A file that is damaged or from another build is as good as none, and a
 //! failure to write one only costs time.
 
-use litmus_core::base::limits;
 use litmus_core::program::Cache;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -17,10 +16,7 @@ pub fn file(dir: &Path, toolchain: &str) -> PathBuf {
 }
 
 pub fn read(file: &Path, version: u64) -> Option<Cache> {
-    fs::metadata(file)
-        .ok()
-        .filter(|found| found.is_file() && found.len() <= limits::INPUT_BYTES as u64)?;
-    Cache::decode(&fs::read(file).ok()?, version)
+    Cache::decode(&crate::files::read(file).ok()?, version)
 }
 
 pub fn write(file: &Path, cache: &mut Cache, version: u64) {

@@ -19,7 +19,7 @@ defmodule Litmus.Whitelist.Entries do
   @doc ~S(Each `"*"` entry as it is written, with its module.)
   @spec wildcards() :: [{module, map}]
   def wildcards,
-    do: for(path <- paths(), {name, %{"*" => fields}} <- read(path), do: {module(name), fields})
+    do: for(path <- paths(), {name, %{"*" => fields}} <- functions(read(path)), do: {module(name), fields})
 
   @doc "The entry as it applies to a call with these arguments."
   @spec for_call(entry, [term]) :: entry
@@ -32,7 +32,7 @@ defmodule Litmus.Whitelist.Entries do
 
   defp parse do
     for path <- paths(),
-        {module, entries} <- read(path),
+        {module, entries} <- functions(read(path)),
         {names, fields} <- entries,
         entry = Map.put(entry(fields), :file, Path.basename(path, ".json")),
         name <- String.split(names) -- ["*"] do
@@ -59,4 +59,7 @@ defmodule Litmus.Whitelist.Entries do
     do: Enum.map(texts, &Shape.parse/1)
 
   defp field(_name, value), do: value
+
+  defp functions(%{"format" => _} = file), do: Map.get(file, "functions", %{})
+  defp functions(section), do: section
 end

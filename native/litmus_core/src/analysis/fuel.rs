@@ -41,7 +41,7 @@ impl Fuel {
     pub fn new(allowance: Allowance, size: usize) -> Fuel {
         Fuel {
             steps: 0,
-            generous: allowance.function + limits::STEPS_PER_NODE * size as u64,
+            generous: allowance.function + limits::current().steps_per_node * size as u64,
             per_call: allowance.call,
             call: Call { ends: 0, abandon_at: u64::MAX, starved: false },
             depth: 0,
@@ -53,6 +53,11 @@ impl Fuel {
         self.steps += steps;
     }
 
+    /// Forgets what has been spent, between parts of a function that have nothing to do with each other.
+    pub fn refill(&mut self) {
+        self.steps = 0;
+    }
+
     pub fn per_call(&self) -> u64 {
         self.per_call
     }
@@ -61,7 +66,7 @@ impl Fuel {
         self.steps > self.generous
     }
 
-    pub fn is_abandoned(&self) -> bool {
+    fn is_abandoned(&self) -> bool {
         self.steps > self.call.abandon_at
     }
 
@@ -69,7 +74,7 @@ impl Fuel {
     pub fn is_out(&self) -> bool {
         self.is_abandoned()
             || self.depth > limits::EVALUATION_DEPTH
-            || self.steps > self.generous * limits::FUNCTION_OVERRUN
+            || self.steps > self.generous * limits::current().function_overrun
     }
 
     /// Gives a call `fuel` of its own. What it spends is not charged to the call around it.
@@ -101,8 +106,9 @@ impl Fuel {
 
     /// Whether the call in hand can pay for evaluating a callee of `size` nodes again.
     pub fn affords(&mut self, size: usize) -> bool {
-        let cost = (size as u64).min(limits::USER_ALLOWANCE.call) / 2;
-        let affordable = self.steps + cost <= self.call.ends && self.callees < limits::CALL_DEPTH;
+        let cost = size.min(limits::COUNTED_NODES) as u64 / 2;
+        let affordable =
+            self.steps + cost <= self.call.ends && self.callees < limits::current().call_depth;
         self.call.starved |= !affordable;
         affordable
     }

@@ -4,7 +4,8 @@ use super::memo::Memo;
 use crate::base::name::{Atom, Mfa};
 use crate::domain::effects::Bound;
 use crate::domain::effects::RawReasons;
-use crate::domain::ir::Expr;
+use crate::domain::ir::{Among, Expr};
+use crate::domain::models::Models;
 use crate::domain::patterns::Structs;
 use crate::domain::shape::Key;
 use crate::program::{Definition, Module, Solved, Subject, Target, World};
@@ -109,6 +110,21 @@ impl<'a> Lookup<'a> {
     pub fn implementations(&self, protocol: Atom) -> Arc<[Atom]> {
         self.consult(Subject::Implementations(protocol));
         self.world.implementations(protocol)
+    }
+
+    pub fn candidates(&self, among: Among, name: Atom, arity: usize) -> Arc<[Atom]> {
+        self.consult(Subject::Candidates(among, name, arity));
+        self.world.candidates(among, name, arity)
+    }
+
+    pub fn joined(&self, among: Among, name: Atom, arity: usize) -> Option<Arc<Definition>> {
+        self.world
+            .joined(among, name, arity)
+            .inspect(|found| self.consult(Subject::Module(found.mfa().module)))
+    }
+
+    pub fn models(&self) -> &'a Models {
+        &self.world.program.models
     }
 
     /// The bounds of every behaviour that has a callback of this name and arity.

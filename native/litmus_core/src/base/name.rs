@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::{LazyLock, OnceLock};
 
 #[derive(Clone, Copy)]
 pub struct Atom(&'static Interned);
@@ -34,6 +35,8 @@ pub(crate) use atom;
 struct Interned {
     digest: u64,
     text: Box<str>,
+    /// See [`Atom::number`].
+    number: OnceLock<u32>,
 }
 
 const SHARDS: usize = 32;
@@ -52,7 +55,7 @@ impl Atom {
             return *atom;
         }
         let text = text.into();
-        let atom = Atom(Box::leak(Box::new(Interned { digest, text })));
+        let atom = Atom(Box::leak(Box::new(Interned { digest, text, number: OnceLock::new() })));
         shard.insert(atom.as_str(), atom);
         atom
     }
@@ -63,6 +66,17 @@ impl Atom {
 
     pub fn digest(self) -> u64 {
         self.0.digest
+    }
+
+    /// A small number that no other name has. It differs between runs, so it must decide no order.
+    pub fn number(self) -> u32 {
+        static NEXT: AtomicU32 = AtomicU32::new(0);
+        *self.0.number.get_or_init(|| NEXT.fetch_add(1, Relaxed))
+    }
+
+    /// Whether it is written as an Elixir module is.
+    pub fn is_alias(self) -> bool {
+        self.as_str().starts_with("Elixir.")
     }
 
     /// `Module.concat/2`.

@@ -21,7 +21,9 @@ pub fn builder() -> thread::Builder {
 pub fn drain<T: Send>(tasks: Vec<T>, expected: usize, work: impl Fn(T, &mut Vec<T>) + Sync) {
     let queue = Mutex::new(Queue { waiting: tasks, running: 0 });
     let changed = Condvar::new();
+    let inherited = limits::current();
     let serve = || {
+        limits::set(inherited);
         while let Some(task) = next(&queue, &changed) {
             let mut running = Running(&queue, &changed, Vec::new());
             work(task, &mut running.2);

@@ -4,9 +4,11 @@
 pub(crate) mod effects;
 pub(crate) mod ir;
 pub mod models;
+mod owner;
 pub(crate) mod patterns;
 pub(crate) mod shape;
 #[cfg(test)]
 mod testing;
 
 pub use effects::RawReasons;
+pub use owner::Owner;

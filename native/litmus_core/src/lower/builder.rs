@@ -39,7 +39,7 @@ impl Builder {
         Builder {
             context,
             line,
-            place: Place { function, file, toolchain: context.toolchain },
+            place: Place { function, file, owner: context.owner },
             slots: 0,
             most_slots: 0,
             reads: Vec::new(),
@@ -245,6 +245,7 @@ impl Builder {
             kind,
             role: Role::Plain,
             generated: false,
+            written_by: None,
             inlined: false,
             calls: self.calls.into(),
             marks: self.marks.into(),

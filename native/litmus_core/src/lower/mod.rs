@@ -15,6 +15,7 @@ pub use types::{Signature, Type, Types};
 use crate::base::error::ModuleError;
 use crate::base::name::{Atom, Mfa, atom};
 use crate::base::term::Term;
+use crate::domain::Owner;
 use crate::domain::effects::RawReasons;
 use crate::domain::ir::{Expr, Function, Primitive, Role};
 use crate::domain::shape::{Key, Shape};
@@ -38,7 +39,7 @@ pub struct StructFields {
 #[derive(Clone, Copy)]
 pub struct Context {
     pub module: Atom,
-    pub toolchain: bool,
+    pub owner: Owner,
     pub raw_reasons: RawReasons,
 }
 

@@ -5,12 +5,15 @@ use super::Context;
 use crate::base::limits;
 use crate::base::name::{Atom, Mfa};
 use crate::base::term::Term;
+use crate::domain::Owner;
 use rustc_hash::FxHashMap;
 
 #[derive(Default)]
 pub struct Types {
     pub definitions: FxHashMap<(Atom, usize), Type>,
     pub specs: FxHashMap<(Atom, usize), Vec<Signature>>,
+    /// The functions that a behaviour declares.
+    pub callbacks: Vec<(Atom, usize)>,
 }
 
 pub struct Signature {
@@ -29,13 +32,15 @@ pub enum Type {
 }
 
 impl Types {
-    /// Reads the `spec` and `type` attributes among Erlang forms.
+    /// Reads the `callback`, `spec` and `type` attributes among Erlang forms.
     pub(super) fn read(forms: &[Term], context: Context) -> Types {
         use Term::{Atom, List, Tuple};
         let mut types = Types::default();
-        for form in forms.iter().filter(|_| !context.toolchain) {
+        for form in forms {
             let Tuple([Atom("attribute"), _, Atom(kind), Tuple(value)]) = form else { continue };
             match (*kind, value) {
+                ("callback", [function, _]) => types.callbacks.extend(function.name_and_arity()),
+                _ if context.owner == Owner::Toolchain => {}
                 ("type", [name, body, List(parameters)]) => {
                     let key = name.atom().map(|name| (name, parameters.len()));
                     types

@@ -7,6 +7,7 @@
 use crate::base::name::{Atom, digest};
 use crate::base::term::Term::{self, Atom as Word, Binary, Int, List, Tuple};
 use crate::base::term::{Arena, Value, decode};
+use crate::domain::ir::Among;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -14,6 +15,8 @@ pub enum Subject {
     Module(Atom),
     /// Which modules implement a protocol.
     Implementations(Atom),
+    /// Which modules of the build a call of this name and arity may reach.
+    Candidates(Among, Atom, usize),
     /// Every `@callback_raises`.
     Callbacks,
 }
@@ -159,6 +162,9 @@ impl Subject {
         match self {
             Subject::Module(name) => Value::tagged("module", name),
             Subject::Implementations(protocol) => Value::tagged("implementations", protocol),
+            Subject::Candidates(among, name, arity) => {
+                Value::tuple([(among == Among::Exporters).into(), name.into(), arity.into()])
+            }
             Subject::Callbacks => Value::Atom("callbacks"),
         }
     }
@@ -168,6 +174,10 @@ impl Subject {
             Tuple([Tuple([Word("module"), name]), ..]) => name.atom().map(Subject::Module),
             Tuple([Tuple([Word("implementations"), name]), ..]) => {
                 name.atom().map(Subject::Implementations)
+            }
+            Tuple([Tuple([Word(all), name, arity]), ..]) => {
+                let among = if *all == "true" { Among::Exporters } else { Among::Behaviours };
+                Some(Subject::Candidates(among, name.atom()?, arity.index()?))
             }
             Tuple([Word("callbacks"), ..]) => Some(Subject::Callbacks),
             _ => None,

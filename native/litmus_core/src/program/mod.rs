@@ -2,6 +2,7 @@
 
 mod cache;
 mod contracts;
+mod index;
 mod module;
 mod world;
 
@@ -12,6 +13,7 @@ pub use world::{Assumptions, Target, World};
 
 use crate::base::error::ModuleError;
 use crate::base::name::Atom;
+use crate::domain::Owner;
 use crate::domain::effects::RawReasons;
 use crate::domain::models::Models;
 use parking_lot::{Mutex, RwLock};
@@ -29,12 +31,18 @@ pub trait Loader: Sync {
     fn modules_under(&self, prefix: &str) -> Vec<Atom>;
     /// The modules that may have `@callback_raises`.
     fn behaviours(&self) -> Vec<Atom>;
+    /// The modules of the project and its dependencies.
+    fn build(&self) -> Vec<Atom>;
+    /// Whether the answer is no longer wanted.
+    fn is_cancelled(&self) -> bool {
+        false
+    }
 }
 
 pub struct Loaded {
     /// Changes whenever anything else here does.
     pub stamp: u64,
-    pub toolchain: bool,
+    pub owner: Owner,
     pub source: Result<Source, ModuleError>,
 }
 
@@ -44,16 +52,32 @@ pub enum Source {
     Definitions(Vec<u8>),
 }
 
+/// What the project says about calls on a module that nobody supplies.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// Whether it may be any module at all, and not only one of those in the build.
+    pub open_world: bool,
+    /// The failures that a `@callback_raises` need not declare, so that any callback may have them.
+    pub unchecked: Vec<Atom>,
+}
+
 pub struct Program {
     pub models: Arc<Models>,
     pub raw_reasons: RawReasons,
+    pub settings: Settings,
     pub cache: Mutex<Cache>,
     modules: RwLock<FxHashMap<Atom, Arc<Module>>>,
 }
 
 impl Program {
-    pub fn new(models: Arc<Models>, raw_reasons: RawReasons) -> Program {
-        Program { models, raw_reasons, cache: Mutex::default(), modules: RwLock::default() }
+    pub fn new(models: Arc<Models>, raw_reasons: RawReasons, settings: Settings) -> Program {
+        Program {
+            models,
+            raw_reasons,
+            settings,
+            cache: Mutex::default(),
+            modules: RwLock::default(),
+        }
     }
 
     /// A measure of the memory that it holds, in IR nodes.

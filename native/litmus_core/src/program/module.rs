@@ -4,8 +4,9 @@ use super::contracts::{Attributes, Declared};
 use super::{Loaded, Source};
 use crate::base::beam::{self, Beam};
 use crate::base::error::ModuleError;
-use crate::base::name::{Atom, Mfa};
+use crate::base::name::{Atom, Mfa, atom};
 use crate::base::term::{Arena, decode};
+use crate::domain::Owner;
 use crate::domain::effects::{Outcome, Trace};
 use crate::domain::ir::{Function, FunctionKind, Role};
 use crate::domain::models::{Entry, Models};
@@ -40,8 +41,8 @@ pub struct Code {
 pub struct Definition {
     pub function: Function,
     pub declared: Declared,
-    /// An entry that corrects what is inferred.
-    pub correction: Option<Arc<Entry>>,
+    /// An entry that stands in for its code, or one that corrects what is inferred from that.
+    entry: Option<Arc<Entry>>,
     pub solved: RwLock<Option<Arc<Solved>>>,
 }
 
@@ -72,6 +73,37 @@ impl Module {
             Source::Definitions(bytes) => module.open_definitions(&bytes),
         });
         module
+    }
+
+    /// A module that is nowhere else, and has this one function.
+    pub(super) fn of(function: Function, context: Context, models: Arc<Models>) -> Module {
+        let exports = [(function.mfa.name, function.mfa.arity)].into_iter().collect();
+        let header = Header { exports, attributes: Attributes::default() };
+        let file = function.body.place.file;
+        let lowered =
+            Lowered { file, functions: vec![function], fields: None, types: Types::default() };
+        let code = OnceLock::from(Ok(Code::new(lowered, &header, &models)));
+        Module { context, header: Ok(header), models, chunk: Mutex::new(None), code }
+    }
+
+    pub fn exports(&self, name: Atom, arity: usize) -> bool {
+        self.header.as_ref().is_ok_and(|header| header.exports.contains(&(name, arity)))
+    }
+
+    /// Whether a call may find the function. An atom that is no alias and has no file is no module.
+    pub fn may_have(&self, name: Atom, arity: usize) -> bool {
+        match &self.header {
+            Ok(_) => {
+                self.exports(name, arity)
+                    || self.exports(atom!("$handle_undefined_function"), 2)
+                    || is_implicit(name, arity)
+            }
+            Err(error) => *error != ModuleError::NotFound || self.context.module.is_alias(),
+        }
+    }
+
+    pub fn implements(&self, behaviour: Atom) -> bool {
+        self.header.as_ref().is_ok_and(|header| header.attributes.behaviours.contains(&behaviour))
     }
 
     pub fn code(&self) -> Result<&Code, ModuleError> {
@@ -145,18 +177,15 @@ impl Code {
             }
             let default =
                 models.default_for(function.mfa.module).filter(|_| header.exports.contains(&key));
-            let correction =
-                models.entry(function.mfa).or(default).filter(|entry| entry.infer).cloned();
+            let generated = || models.generated(function.mfa, function.written_by?);
+            let entry = models.entry(function.mfa).cloned().or_else(generated).or(default.cloned());
             let mut declared = header.attributes.declared.get(&key).cloned().unwrap_or_default();
             if function.role == Role::Protocol {
                 let bound =
                     header.attributes.callbacks.iter().find(|(callback, _)| *callback == key);
                 declared.raises = bound.map(|(_, bound)| bound.clone());
             }
-            (
-                key,
-                Arc::new(Definition { function, declared, correction, solved: RwLock::new(None) }),
-            )
+            (key, Arc::new(Definition { function, declared, entry, solved: RwLock::new(None) }))
         });
         Code {
             file: lowered.file,
@@ -182,7 +211,24 @@ impl Definition {
         self.function.mfa
     }
 
+    pub fn owner(&self) -> Owner {
+        self.function.body.place.owner
+    }
+
+    pub fn correction(&self) -> Option<&Arc<Entry>> {
+        self.entry.as_ref().filter(|entry| entry.infer)
+    }
+
+    pub fn replacement(&self) -> Option<&Arc<Entry>> {
+        self.entry.as_ref().filter(|entry| !entry.infer)
+    }
+
     pub fn summary(&self) -> Option<Arc<Solved>> {
         self.solved.read().clone()
     }
+}
+
+/// `module_info` and its kin, which the compiler writes.
+pub(super) fn is_implicit(name: Atom, arity: usize) -> bool {
+    matches!((name.as_str(), arity), ("module_info", 0 | 1) | ("__info__" | "behaviour_info", 1))
 }

@@ -1,28 +1,27 @@
 //! The program as one question sees it.
 
+use super::index::Indexes;
 use super::{Declared, Definition, Loader, Module, Program, Subject};
 use crate::base::error::ModuleError;
 use crate::base::name::{Atom, Mfa, atom, digest, mix};
-use crate::base::term::Value;
+use crate::domain::Owner;
+
 use crate::base::workers;
-use crate::domain::effects::Bound;
+
 use crate::domain::models::Entry;
 use crate::lower::Context;
-use parking_lot::Mutex;
+
 use rustc_hash::FxHashMap;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 /// By module, the user's summaries of single functions, or with no name, of all of them.
 pub type Assumptions = FxHashMap<Atom, Vec<(Option<(Atom, usize)>, Arc<Declared>)>>;
 
-type Callbacks = Vec<((Atom, usize), Bound)>;
-
 pub struct World<'a> {
     pub program: &'a Program,
-    loader: &'a dyn Loader,
+    pub(super) loader: &'a dyn Loader,
     assumptions: &'a Assumptions,
-    implementations: Mutex<FxHashMap<Atom, Arc<[Atom]>>>,
-    callbacks: OnceLock<Callbacks>,
+    pub(super) indexes: Indexes,
 }
 
 /// What a call reaches.
@@ -30,7 +29,7 @@ pub struct World<'a> {
 pub enum Target {
     Entry(Arc<Entry>),
     Defined(Arc<Definition>),
-    Assumed(Arc<Declared>),
+
     /// `module_info` and its kin, which the compiler writes.
     Implicit,
     Undefined,
@@ -44,13 +43,7 @@ impl<'a> World<'a> {
         loader: &'a dyn Loader,
         assumptions: &'a Assumptions,
     ) -> World<'a> {
-        let world = World {
-            program,
-            loader,
-            assumptions,
-            implementations: Mutex::default(),
-            callbacks: OnceLock::new(),
-        };
+        let world = World { program, loader, assumptions, indexes: Indexes::default() };
         let stamps = program.cache.lock().stamps();
         let modules = stamps.iter().filter_map(|(subject, stamp)| match subject {
             Subject::Module(name) => Some((*name, *stamp)),
@@ -76,14 +69,18 @@ impl<'a> World<'a> {
             return module.clone();
         }
         let loaded = self.loader.load(name);
-        self.program.cache.lock().note(Subject::Module(name), self.stamp(name, loaded.stamp));
-        let context = Context {
-            module: name,
-            toolchain: loaded.toolchain,
-            raw_reasons: self.program.raw_reasons,
-        };
-        let module = Arc::new(Module::open(loaded, context, self.program.models.clone()));
-        self.program.modules.write().entry(name).or_insert(module).clone()
+        let (stamp, context) = (loaded.stamp, self.context(name, loaded.owner));
+        self.keep(Module::open(loaded, context, self.program.models.clone()), stamp)
+    }
+
+    pub(super) fn context(&self, module: Atom, owner: Owner) -> Context {
+        Context { module, owner, raw_reasons: self.program.raw_reasons }
+    }
+
+    pub(super) fn keep(&self, module: Module, content: u64) -> Arc<Module> {
+        let name = module.context.module;
+        self.program.cache.lock().note(Subject::Module(name), self.stamp(name, content));
+        self.program.modules.write().entry(name).or_insert(Arc::new(module)).clone()
     }
 
     /// Opens modules side by side, and lowers those for which `wants_code` says so.
@@ -110,8 +107,8 @@ impl<'a> World<'a> {
 
     pub fn target(&self, callee: Mfa, local: bool) -> Target {
         let module = self.module(callee.module);
-        if let Some(assumed) = self.assumption(callee) {
-            return Target::Assumed(assumed.clone());
+        if let Some(assumed) = self.assumed(callee) {
+            return Target::Entry(assumed);
         }
         let exports = |name, arity| {
             module.header.as_ref().map(|header| header.exports.contains(&(name, arity)))
@@ -123,10 +120,7 @@ impl<'a> World<'a> {
             Err(_) if entry.is_some() && callee.module == atom!("erlang") => true,
             Err(error) => return Target::Unknown(error.clone()),
         };
-        let is_implicit = matches!(
-            (callee.name.as_str(), callee.arity),
-            ("module_info", 0 | 1) | ("__info__" | "behaviour_info", 1)
-        );
+        let is_implicit = super::module::is_implicit(callee.name, callee.arity);
         if !is_reachable && !is_implicit {
             return match exports(atom!("$handle_undefined_function"), 2) {
                 Ok(true) => Target::Unknown(ModuleError::Unavailable(atom!("handles_undefined"))),
@@ -137,55 +131,14 @@ impl<'a> World<'a> {
             return Target::Entry(entry.clone());
         }
         match module.code().map(|code| code.definition(callee)) {
-            Ok(Some(definition)) => Target::Defined(definition.clone()),
+            Ok(Some(definition)) => match definition.replacement() {
+                Some(entry) => Target::Entry(entry.clone()),
+                None => Target::Defined(definition.clone()),
+            },
             _ if is_implicit => Target::Implicit,
             Ok(None) => Target::Unknown(ModuleError::Unavailable(atom!("no_definition"))),
             Err(error) => Target::Unknown(error),
         }
-    }
-
-    /// The types and structs that a protocol is implemented for, in order.
-    pub fn implementations(&self, protocol: Atom) -> Arc<[Atom]> {
-        if let Some(found) = self.implementations.lock().get(&protocol) {
-            return found.clone();
-        }
-        let prefix = format!("{protocol}.");
-        let mut names = self.loader.modules_under(&prefix);
-        self.preload(names.clone(), |_| false);
-        // One that cannot be read may be an implementation, and calling it is then unknown.
-        names.retain(|name| match &self.module(*name).header {
-            Ok(header) => {
-                let behaviours = &header.attributes.behaviours;
-                header.exports.contains(&(atom!("__impl__"), 1))
-                    && (behaviours.is_empty() || behaviours.contains(&protocol))
-            }
-            Err(error) => *error != ModuleError::NotFound,
-        });
-        names.sort_unstable();
-        names.dedup();
-        let targets = names.iter().filter_map(|name| name.as_str().strip_prefix(&prefix));
-        let targets: Arc<[Atom]> =
-            targets.map(|target| Atom::new(&format!("Elixir.{target}"))).collect();
-        self.implementations.lock().insert(protocol, targets.clone());
-        targets
-    }
-
-    /// The bounds on behaviours' callbacks.
-    pub fn callbacks(&self) -> &Callbacks {
-        self.callbacks.get_or_init(|| {
-            let mut names = self.loader.behaviours();
-            names.sort_unstable();
-            names.dedup();
-            self.preload(names.clone(), |_| false);
-            let bounds = |name| {
-                self.module(name)
-                    .header
-                    .as_ref()
-                    .map(|found| found.attributes.callbacks.clone())
-                    .ok()
-            };
-            names.into_iter().filter_map(bounds).flatten().collect()
-        })
     }
 
     /// Records that the results for `module` rest on these subjects.
@@ -197,16 +150,14 @@ impl<'a> World<'a> {
         self.program.cache.lock().depend(module, consulted.iter().copied());
     }
 
-    fn index_stamp(&self, subject: Subject) -> u64 {
-        let content = match subject {
-            Subject::Implementations(protocol) => {
-                Value::list(self.implementations(protocol).iter().copied())
-            }
-            _ => Value::list(self.callbacks().iter().map(|((name, arity), bound)| {
-                Value::tuple([(*name).into(), (*arity).into(), bound.to_value()])
-            })),
-        };
-        digest(&content.encode())
+    pub fn is_cancelled(&self) -> bool {
+        self.loader.is_cancelled()
+    }
+
+    /// The entry that the user's `assume:` makes for a function.
+    pub fn assumed(&self, function: Mfa) -> Option<Arc<Entry>> {
+        let events = self.assumption(function)?.events(&self.program.raw_reasons);
+        Some(Arc::new(Entry::trusted(function, events)))
     }
 
     fn assumption(&self, callee: Mfa) -> Option<&Arc<Declared>> {

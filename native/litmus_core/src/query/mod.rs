@@ -3,4 +3,5 @@
 mod answer;
 mod lints;
 mod observe;
+mod private;
 pub mod question;

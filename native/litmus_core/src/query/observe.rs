@@ -28,11 +28,16 @@ struct Sites {
     passed: RefCell<Vec<Passed>>,
 }
 
-pub fn observe(lookup: &Lookup, definition: &Definition, wants_lints: bool) -> Observations {
+pub fn observe(
+    lookup: &Lookup,
+    definition: &Definition,
+    given: Option<&[Shape]>,
+    wants_lints: bool,
+) -> Observations {
     let function = &definition.function;
-    let args: Vec<Shape> = (0..function.mfa.arity).map(Shape::argument).collect();
+    let args = evaluate::unsupplied(function.mfa.arity);
     let sites = Sites::default();
-    let causes = evaluate::watch(lookup, definition, &args, &sites);
+    let causes = evaluate::watch(lookup, definition, given.unwrap_or(&args), &sites);
     let (shown, outside) = (sites.shown.take(), sites.outside.take());
     let marks = function.marks.iter().map(|marked| match marked.mark {
         Mark::Show => shown.get(&marked.id).cloned().unwrap_or_default(),

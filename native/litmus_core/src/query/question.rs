@@ -2,6 +2,7 @@
 
 use super::answer;
 use super::observe::{Observations, observe};
+use super::private::{self, Arguments};
 use crate::analysis::evaluate;
 use crate::analysis::lookup::Lookup;
 use crate::analysis::solve::solve;
@@ -9,8 +10,10 @@ use crate::base::error::ModuleError;
 use crate::base::name::{Atom, Mfa, atom};
 use crate::base::term::Value;
 use crate::base::workers;
-use crate::domain::effects::{Event, Tier};
+use crate::domain::Owner;
+use crate::domain::effects::{Event, Level, Tier};
 use crate::domain::ir::{Function, FunctionKind, Role};
+use crate::domain::shape::Shape;
 use crate::program::{Definition, Module, Target, World};
 use std::sync::Arc;
 
@@ -24,6 +27,8 @@ pub enum Question {
         promised: bool,
     },
     Contracts,
+    /// The shape of what each function returns.
+    Results,
 }
 
 impl Question {
@@ -31,6 +36,7 @@ impl Question {
         match self {
             Question::Summaries => 0,
             Question::Contracts => 1,
+            Question::Results => 10,
             Question::Details { paths, lints, promised } => {
                 2 + u8::from(paths) + 2 * u8::from(lints) + 4 * u8::from(promised)
             }
@@ -59,10 +65,7 @@ pub fn answer(world: &World, question: Question, modules: &[Atom]) -> Vec<Vec<u8
         let roots = wanted
             .iter()
             .flat_map(|name| definitions(&world.module(*name), question).unwrap_or_default());
-        let is_read = |root: &Arc<Definition>| {
-            world.program.models.entry(root.mfa()).is_none_or(|entry| entry.infer)
-        };
-        solve(world, roots.filter(is_read).collect());
+        solve(world, roots.filter(|root| root.replacement().is_none()).collect());
     }
     // An observation can reach a function that no summary did; that is solved, and all is repeated.
     loop {
@@ -76,7 +79,7 @@ pub fn answer(world: &World, question: Question, modules: &[Atom]) -> Vec<Vec<u8
             .cloned()
             .collect();
         answers = attempts.into_iter().map(|(name, attempt)| (name, attempt.ok())).collect();
-        if missing.is_empty() {
+        if missing.is_empty() || world.is_cancelled() {
             return answers.into_iter().filter_map(|(_, known)| known).collect();
         }
         solve(world, missing);
@@ -85,11 +88,10 @@ pub fn answer(world: &World, question: Question, modules: &[Atom]) -> Vec<Vec<u8
 
 /// `[{mfa, info}]` for the whitelisted functions that exist.
 pub fn whitelist(world: &World) -> Value {
-    let mut functions: Vec<Mfa> = world.program.models.functions().collect();
+    let (whole, mut functions): (Vec<Mfa>, Vec<Mfa>) =
+        world.program.models.whitelist().partition(|mfa| (mfa.name, mfa.arity) == (atom!("*"), 0));
     // OTP's `"*"` entries are left out: they would draw in whole applications, such as `ssl`.
-    let covered =
-        world.program.models.modules().filter(|name| name.as_str().starts_with("Elixir."));
-    for name in covered {
+    for name in whole.iter().map(|mfa| mfa.module).filter(|name| name.is_alias()) {
         let all = definitions(&world.module(name), Question::Summaries).unwrap_or_default();
         functions.extend(all.iter().map(|definition| definition.mfa()));
     }
@@ -107,7 +109,10 @@ pub fn whitelist(world: &World) -> Value {
             Target::Entry(entry) => with_callees(world, |lookup| {
                 evaluate::summarize_entry(lookup, &entry, atom!("")).effects
             }),
-            Target::Defined(definition) => definition.summary()?.outcome.effects.clone(),
+            Target::Defined(definition) => {
+                let solved = definition.summary()?;
+                with_callees(world, |lookup| evaluate::exposed(lookup, &definition, &solved, None))
+            }
             _ => return None,
         };
         Some(Value::tuple([(*mfa).into(), answer::info(&effects, &world.program.raw_reasons)]))
@@ -120,7 +125,7 @@ fn with_callees<T>(world: &World, evaluate: impl Fn(&Lookup) -> T) -> T {
         let lookup = Lookup::new(world, 0);
         let result = evaluate(&lookup);
         match lookup.take_missing() {
-            missing if missing.is_empty() => return result,
+            missing if missing.is_empty() || world.is_cancelled() => return result,
             missing => solve(world, missing),
         }
     }
@@ -146,11 +151,11 @@ fn definitions(module: &Module, question: Question) -> Result<Vec<Arc<Definition
 /// A module's answer, or the functions that have to be solved first.
 fn attempt(world: &World, question: Question, name: Atom) -> Result<Vec<u8>, Vec<Arc<Definition>>> {
     let module = world.module(name);
-    let mut missing = Vec::new();
+    let (given, mut missing) = private_arguments(world, &module, question);
     let mut describe = |definition: &Arc<Definition>| {
         let solved = definition.summary();
         let lookup = Lookup::new(world, solved.as_ref().map_or(0, |solved| solved.component));
-        let described = describe(&lookup, definition, question);
+        let described = describe(&lookup, definition, given.get(&definition.mfa()), question);
         missing.extend(lookup.take_missing());
         lookup.commit([name].into_iter());
         described
@@ -161,7 +166,7 @@ fn attempt(world: &World, question: Question, name: Atom) -> Result<Vec<u8>, Vec
             .as_ref()
             .map(|_| answer::module(&module, Vec::new()))
             .map_err(ModuleError::clone),
-        Question::Summaries => {
+        Question::Summaries | Question::Results => {
             definitions(&module, question).map(|all| Value::list(all.iter().map(describe)))
         }
         Question::Details { .. } => definitions(&module, question).and_then(|all| {
@@ -180,29 +185,74 @@ fn attempt(world: &World, question: Question, name: Atom) -> Result<Vec<u8>, Vec
         |found| Value::tagged("ok", found),
     );
     let bytes = answer.encode();
-    if question.is_kept() {
+    if question.is_kept() && !world.is_cancelled() {
         world.program.cache.lock().remember(name, question.number(), bytes.clone());
     }
     Ok(bytes)
 }
 
-/// A whitelisted function is described by its entry, which is what its callers get.
-fn describe(lookup: &Lookup, definition: &Arc<Definition>, question: Question) -> Value {
+/// What the private functions that are asked about are called with, and what is unsolved.
+fn private_arguments(
+    world: &World,
+    module: &Module,
+    question: Question,
+) -> (Arguments, Vec<Arc<Definition>>) {
+    let is_asked = !matches!(question, Question::Contracts | Question::Results);
+    let Some(code) = is_asked.then(|| module.code().ok()).flatten() else {
+        return Default::default();
+    };
+    // Nobody makes promises about a library's private functions, so only their errors are worth it.
+    let is_worth_it = |definition: &&Arc<Definition>| match definition.owner() {
+        Owner::Project => true,
+        Owner::Dependency => definition
+            .summary()
+            .is_some_and(|solved| solved.outcome.effects.level() == Level::Exceptions),
+        Owner::Toolchain => false,
+    };
+    let asked = definitions(module, question).unwrap_or_default();
+    let wanted = asked.iter().filter(|each| private::is_private(each)).filter(is_worth_it);
+    let lookup = Lookup::new(world, 0);
+    let arguments = private::arguments(&lookup, code, wanted.map(|each| each.mfa()).collect());
+    lookup.commit([module.context.module].into_iter());
+    (arguments, lookup.take_missing())
+}
+
+/// A function that has an entry is described by that, which is what its callers get.
+fn describe(
+    lookup: &Lookup,
+    definition: &Arc<Definition>,
+    given: Option<&Vec<Shape>>,
+    question: Question,
+) -> Value {
     let (raw_reasons, function) = (lookup.raw_reasons(), &definition.function);
-    let entry = lookup.world.program.models.entry(function.mfa).filter(|entry| !entry.infer);
-    let by_entry = entry
-        .map(|entry| evaluate::summarize_entry(lookup, entry, function.body.place.file).effects);
-    let solved = definition.summary().filter(|_| entry.is_none());
+    let (given, assumed) = (given.map(Vec::as_slice), lookup.world.assumed(function.mfa));
+    let entry = assumed.as_ref().or(definition.replacement());
+    let by_entry =
+        entry.map(|entry| evaluate::summarize_entry(lookup, entry, function.body.place.file));
+    let solved = definition.summary().filter(|_| definition.replacement().is_none());
+    if question == Question::Results {
+        let outcome = by_entry.as_ref().or(solved.as_ref().map(|solved| &solved.outcome));
+        return answer::result(
+            function.mfa,
+            &outcome.map_or(Shape::DATA, |outcome| outcome.value.clone()),
+        );
+    }
+    let inferred = || Some(evaluate::exposed(lookup, definition, solved.as_ref()?, given));
+    let effects = by_entry.map(|outcome| outcome.effects).or_else(inferred);
     let is_stub = function.role == Role::Nif && definition.declared.raises.is_none();
-    let inferred =
-        solved.as_ref().map(|solved| evaluate::exposed(lookup, definition, &solved.outcome));
-    let effects = by_entry.as_ref().or(inferred.as_ref());
-    let seen =
-        answer::Seen { function, effects, is_unknown: is_stub && entry.is_none(), raw_reasons };
+    let is_unknown = is_stub && entry.is_none();
+    let seen = answer::Seen {
+        function,
+        effects: effects.as_ref(),
+        is_unknown,
+        is_assumed: assumed.is_some(),
+        raw_reasons,
+    };
     let Question::Details { paths, lints, promised } = question else { return seen.summary() };
-    let mut observations = match &by_entry {
+    // An assumed function's own text is still held to its promises.
+    let mut observations = match effects.as_ref().filter(|_| definition.replacement().is_some()) {
         Some(effects) => Observations { causes: effects.clone(), ..Observations::default() },
-        None => observe(lookup, definition, lints),
+        None => observe(lookup, definition, given, lints),
     };
     for cycle in solved.iter().flat_map(|solved| &solved.cycle) {
         observations.causes.add_traced(&Event::Diverges, cycle);

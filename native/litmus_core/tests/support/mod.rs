@@ -4,9 +4,10 @@ use litmus_core::base::error::ModuleError;
 use litmus_core::base::name::{Atom, digest};
 use litmus_core::base::term::{Arena, Value, decode};
 use litmus_core::base::workers;
+use litmus_core::domain::Owner;
 use litmus_core::domain::RawReasons;
-use litmus_core::domain::models::Models;
-use litmus_core::program::{Assumptions, Loaded, Loader, Program, Source, World};
+use litmus_core::domain::models::{self, Installed, ModelFile, Models};
+use litmus_core::program::{Assumptions, Loaded, Loader, Program, Settings, Source, World};
 use litmus_core::query::question::{self, Question};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -15,6 +16,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 #[derive(Default)]
 pub struct Memory {
     pub beams: BTreeMap<Atom, Vec<u8>>,
+    /// Any other module is the project's.
+    pub owners: BTreeMap<Atom, Owner>,
     pub loads: AtomicUsize,
 }
 
@@ -29,7 +32,11 @@ impl Loader for Memory {
         self.loads.fetch_add(1, Ordering::Relaxed);
         let source =
             self.beams.get(&module).cloned().map(Source::Beam).ok_or(ModuleError::NotFound);
-        Loaded { stamp: self.stamp(module), toolchain: false, source }
+        Loaded {
+            stamp: self.stamp(module),
+            owner: self.owners.get(&module).copied().unwrap_or(Owner::Project),
+            source,
+        }
     }
 
     fn modules_under(&self, _prefix: &str) -> Vec<Atom> {
@@ -39,6 +46,31 @@ impl Loader for Memory {
     fn behaviours(&self) -> Vec<Atom> {
         Vec::new()
     }
+
+    fn build(&self) -> Vec<Atom> {
+        self.beams.keys().copied().collect()
+    }
+}
+
+/// Every module is in version 1.2.0 of the application `library`.
+impl Installed for Memory {
+    fn version(&self, application: &str) -> Option<String> {
+        (application == "library").then(|| "1.2.0".to_owned())
+    }
+
+    fn has_module(&self, _application: &str, module: Atom) -> bool {
+        self.beams.contains_key(&module)
+    }
+}
+
+/// What is wrong with a file of the whitelist, if anything.
+pub fn whitelist_problem(name: &str, content: Vec<u8>) -> Option<String> {
+    let file = ModelFile {
+        source: models::Source::Whitelist,
+        path: name.to_owned(),
+        content: Ok(content),
+    };
+    models::load(&[file], &Memory::default()).err()
 }
 
 impl Memory {
@@ -62,7 +94,7 @@ pub fn program() -> Program {
         checks_struct_update: true,
         field_badmap: false,
     };
-    Program::new(Arc::new(Models::default()), raw_reasons)
+    Program::new(Arc::new(Models::default()), raw_reasons, Settings::default())
 }
 
 pub fn on_deep_stack<T: Send>(run: impl FnOnce() -> T + Send) -> T {

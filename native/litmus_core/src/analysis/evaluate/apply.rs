@@ -1,152 +1,217 @@
 //! Calls whose module or name is a value.
+//!
+//! A module that the code names is called. One that lies at a known place in an argument is left
+//! to the caller, as a fun is. Any other is a matter for the closed world.
 
-use super::closures::anything_from;
+use super::closures::Args;
+use super::primitives::spread;
 use super::{Interpreter, Via};
 use crate::base::limits;
-use crate::base::name::{Atom, Mfa, atom};
-use crate::domain::effects::{Action, Event, Reason, Site, reason, unnamed};
-use crate::domain::ir::{Apply, Line};
-use crate::domain::shape::{Key, Kinds, MapShape, Shape};
-use crate::program::Target;
+use crate::base::name::{Atom, Mfa, mix};
+use crate::domain::Owner;
+use crate::domain::effects::{Action, Demand, Event, Reason, Site, Trace, Usage, reason};
+use crate::domain::ir::Apply;
+use crate::domain::shape::{Kinds, Origins, Shape};
 
-const CALENDAR_USERS: [&str; 6] = [
-    "Elixir.Date",
-    "Elixir.Time",
-    "Elixir.NaiveDateTime",
-    "Elixir.DateTime",
-    "Elixir.Calendar",
-    "Elixir.Date.Range",
-];
+/// A call of any of the names on any of the modules.
+#[derive(Clone, Copy)]
+pub struct Applied<'s> {
+    pub modules: &'s Shape,
+    pub names: &'s Shape,
+    pub args: Args<'s>,
+    pub site: Site,
+}
+
+impl Applied<'_> {
+    pub fn usage(self) -> Usage {
+        Usage::Module(self.names.single_atom(), self.args.arity())
+    }
+
+    pub fn via(self) -> Via {
+        Via::new(self.site, Action::CallModule(self.names.single_atom(), self.args.arity()))
+    }
+
+    /// The whole call as one shape, for a summary to keep.
+    pub fn packed(self) -> Shape {
+        let args = match self.args {
+            Args::Exactly(args) => {
+                Shape::tuple(args.iter().map(|arg| arg.truncate(limits::PASSED_DEPTH)))
+            }
+            Args::Any(item) => Shape::list_of(item.truncate(limits::PASSED_DEPTH)),
+        };
+        Shape::tuple([self.modules.only(Kinds::ATOM), self.names.only(Kinds::ATOM), args])
+    }
+}
 
 impl Interpreter<'_> {
     pub(super) fn apply_expr(&mut self, call: &Apply) -> Shape {
         let shapes = self.eval_all([&call.module, &call.name].into_iter().chain(&call.args));
         let Some([module, name, args @ ..]) = shapes.as_deref() else { return Shape::NONE };
-        self.apply(module, name, args, call.line)
+        self.apply(module, name, Args::Exactly(args), self.site(call.line))
     }
 
     pub(super) fn apply(
         &mut self,
         modules: &Shape,
         names: &Shape,
-        args: &[Shape],
-        line: Line,
+        args: Args,
+        site: Site,
     ) -> Shape {
-        let site = self.site(line);
-        let known = |shape: &Shape| {
-            shape
-                .atoms()
-                .filter(|_| !shape.opaque_kinds().meets(Kinds::OTHER_ATOM))
-                .collect::<Vec<_>>()
-        };
-        let (known_modules, known_names) = (known(modules), known(names));
-        let name = names.single_atom();
         // With no arguments this may also be an old way to read a field.
-        let reads_field =
-            args.is_empty() && modules.may_be(Kinds::MAP) && !modules.may_be(Kinds::OTHER_ATOM);
-        let mut result = if reads_field { modules.anything_from() } else { Shape::NONE };
+        let takes_none = args.arity() == Some(0);
+        let is_field =
+            takes_none && modules.may_be(Kinds::MAP) && !modules.may_be(Kinds::OTHER_ATOM);
+        let result = if is_field { modules.anything_from() } else { Shape::NONE };
         if !modules.is(Kinds::ATOM) || !names.is(Kinds::ATOM) {
             let reasons = reason!("badarg").join(&reason!("badkey", 3));
-            let reasons = if args.is_empty() { reasons } else { reasons.only(Kinds::ATOM) };
+            let reasons = if takes_none { reasons } else { reasons.only(Kinds::ATOM) };
             self.emit(&Event::defect(reasons), &Via::new(site, Action::CallFun));
         }
+        result.join(&self.call_applied(Applied { modules, names, args, site }))
+    }
+
+    /// Makes a call that a callee's summary put off, now that its arguments are there.
+    pub(super) fn resume_call(
+        &mut self,
+        packed: &Shape,
+        arity: Option<usize>,
+        demand: Demand,
+        trace: &Trace,
+        via: &Via,
+    ) -> Shape {
+        let [modules, names, list] = [0, 1, 2].map(|index| packed.element(index));
+        let spelt: Option<Vec<Shape>> = match arity {
+            Some(arity) => Some((0..arity).map(|index| list.element(index)).collect()),
+            None => spread(&list),
+        };
+        if list.is_none() {
+            return Shape::NONE;
+        }
+        let items = list.items();
+        let args = spelt.as_deref().map_or(Args::Any(&items), Args::Exactly);
+        // The path goes through the callee, to where the call is written.
+        let site = trace.steps().last().map_or(via.site, |step| step.site);
+        let call = Applied { modules: &modules, names: &names, args, site };
+        self.resumed += 1;
+        let outcome = self.isolated(|this| match demand {
+            Demand::Required => this.call_applied(call),
+            Demand::Offered | Demand::Incidental => this.offer(call, demand),
+        });
+        self.resumed -= 1;
+        for fact in outcome.effects.facts() {
+            self.record(&fact.event, Some(via), Some(&trace.leading_to(&fact.trace)));
+        }
+        outcome.value
+    }
+
+    fn call_applied(&mut self, call: Applied) -> Shape {
+        let Applied { modules, names, .. } = call;
         if !modules.may_be(Kinds::ATOM) || !names.may_be(Kinds::ATOM) {
-            return result;
+            return Shape::NONE;
         }
-        if !(1..=limits::TARGETS).contains(&(known_modules.len() * known_names.len())) {
-            let bounded = name.and_then(|name| self.call_unknown_module(modules, name, args, site));
-            return bounded.unwrap_or_else(|| {
-                self.unknown(line, Reason::DynamicCall(name, Some(args.len())))
-            });
+        if modules.opaque_kinds().meets(Kinds::ATOM) {
+            self.emit(&undefined(), &call.via());
         }
-        for (module, name) in known_modules
-            .iter()
-            .flat_map(|module| known_names.iter().map(move |name| (*module, *name)))
+        let is_open = |shape: &Shape| shape.opaque_kinds().meets(Kinds::OTHER_ATOM);
+        if !is_open(modules) && !is_open(names) {
+            return self.call_named(call);
+        }
+        // Elixir's own code means its own calendar, whichever value it came from.
+        if let Some(value) = (self.frame.place.owner == Owner::Toolchain)
+            .then(|| self.call_described(call))
+            .flatten()
         {
-            let callee = Mfa::new(module, name, args.len());
-            match module.as_str() {
-                "nil" | "true" | "false" => {
-                    self.emit(&undefined(), &Via::new(site, Action::Undefined(callee)))
-                }
-                _ => result.include(&self.call_computed(
-                    callee,
-                    args,
-                    &Via::new(site, Action::Call(callee)),
-                )),
+            return value;
+        }
+        let open = [modules, names].into_iter().filter(|shape| is_open(shape));
+        match open.min_by_key(|shape| !shape.address().is_none()) {
+            Some(supplied) if !supplied.address().is_none() => {
+                let source = (supplied.origins() & Origins::SUPPLIED, supplied.address());
+                self.run_supplied(
+                    source,
+                    call.usage(),
+                    Demand::Required,
+                    &call.packed(),
+                    &call.via(),
+                )
+            }
+            _ if is_open(names) => self.call_unknown(call),
+            _ => self.call_unsupplied(call).join(&self.offer(call, Demand::Offered)),
+        }
+    }
+
+    fn call_named(&mut self, call: Applied) -> Shape {
+        let modules = call.modules.only(Kinds::OTHER_ATOM);
+        let pairs: Vec<(Atom, Atom)> = modules
+            .atoms()
+            .flat_map(|module| call.names.atoms().map(move |name| (module, name)))
+            .collect();
+        if pairs.len() > limits::current().targets {
+            return self.call_unknown(call);
+        }
+        // Of several modules and names, not every pair is meant.
+        let is_meant = pairs.len() == 1 && call.args.arity().is_some();
+        let mut result = Shape::NONE;
+        for (module, name) in pairs {
+            let found = self.lookup.module(module);
+            let mut arities: Vec<usize> = match (call.args.arity(), &found.header) {
+                (Some(arity), _) if is_meant || found.may_have(name, arity) => vec![arity],
+                (None, Ok(header)) => header
+                    .exports
+                    .iter()
+                    .filter(|(found, _)| *found == name)
+                    .map(|(_, arity)| *arity)
+                    .collect(),
+                (None, Err(_)) if found.may_have(name, 0) => return self.call_unknown(call),
+                _ => Vec::new(),
+            };
+            if arities.is_empty() || call.args.arity().is_none() {
+                self.emit(&undefined(), &call.via());
+            }
+            arities.sort_unstable();
+            for arity in arities {
+                result.include(&self.call_module(
+                    Mfa::new(module, name, arity),
+                    call.args,
+                    call.site,
+                ));
             }
         }
         result
     }
 
-    /// A call on an unknown module is unknown, unless an assumption or a contract bounds it.
-    fn call_unknown_module(
-        &mut self,
-        modules: &Shape,
-        name: Atom,
-        args: &[Shape],
-        site: Site,
-    ) -> Option<Shape> {
-        let via = Via::new(
-            site,
-            Action::Unknown(Box::new(Reason::DynamicCall(Some(name), Some(args.len())))),
-        );
-        let fields = anything_from(args).join(&Shape::LOST);
-        let made = match (name.as_str(), args) {
-            ("exception", [_]) => Some(unnamed(&fields)),
-            ("__struct__", [] | [_]) => {
-                let mut map = MapShape::open(&fields);
-                map.put(&Key::struct_name().shape(), &modules.only(Kinds::OTHER_ATOM));
-                Some(map.shape())
-            }
-            _ => None,
-        };
-        if made.is_some() {
-            self.emit(&undefined(), &via);
-            args.iter().for_each(|_| self.emit(&Event::defect(self.constructor_failures()), &via));
-            return made;
+    pub(super) fn call_module(&mut self, callee: Mfa, args: Args, site: Site) -> Shape {
+        let args = args.take(callee.arity);
+        if args.iter().any(Shape::is_none) {
+            return Shape::NONE;
         }
-        if site.place.toolchain {
-            return self.call_calendar(name, args, site);
-        }
-        let bounds = self.lookup.callback_bounds(name, args.len());
-        let mut events: Vec<Event> =
-            bounds.iter().flat_map(|bound| bound.events(self.lookup.raw_reasons())).collect();
-        events.extend([Event::Unknown, Event::Diverges, undefined()]);
-        (!bounds.is_empty()).then(|| self.trust(&events, args, &via))
-    }
-
-    fn constructor_failures(&self) -> Shape {
-        let names = [
-            atom!("Elixir.ArgumentError"),
-            atom!("Elixir.KeyError"),
-            atom!("Elixir.FunctionClauseError"),
-        ];
-        names
-            .into_iter()
-            .fold(Shape::NONE, |all, name| all.join(&self.lookup.raw_reasons().values(name)))
-    }
-
-    /// The calendar is taken to be `Calendar.ISO`, and the time zone database to keep its promises.
-    fn call_calendar(&mut self, name: Atom, args: &[Shape], site: Site) -> Option<Shape> {
-        let caller = site.place.function.module.as_str();
-        let is_user =
-            |user: &&str| caller.strip_suffix(user.trim_start_matches("Elixir")).is_some();
-        (CALENDAR_USERS.iter().any(is_user)
-            || caller == "Elixir.Calendar.ISO"
-            || caller == "Elixir.Kernel")
-            .then_some(())?;
-        let database = Mfa::new(atom!("Elixir.Calendar.TimeZoneDatabase"), name, args.len());
-        let entry = self.lookup.world.program.models.entry(database);
-        let callee =
-            entry.map_or(Mfa::new(atom!("Elixir.Calendar.ISO"), name, args.len()), |_| database);
-        (entry.is_some() || !matches!(self.lookup.target(callee, false), Target::Undefined))
-            .then_some(())?;
         let via = Via::new(site, Action::Call(callee));
-        self.emit(&undefined(), &via);
-        Some(match entry {
-            Some(entry) => self.run_entry(entry, args, &via),
-            None => self.call_computed(callee, args, &via),
-        })
+        self.call_found(callee, &args, &via, |this, args| this.call_computed(callee, args, &via))
+    }
+
+    /// A call that a summary put off can lead to itself, with no cycle among the summaries.
+    pub(super) fn call_found(
+        &mut self,
+        callee: Mfa,
+        args: &[Shape],
+        via: &Via,
+        call: impl Fn(&mut Self, &[Shape]) -> Shape,
+    ) -> Shape {
+        if self.resumed == 0 {
+            return call(self, args);
+        }
+        let outcome =
+            self.run_once(mix(callee.digest(), via.site.digest()), args, args.len(), via, call);
+        self.relay(&outcome.effects, None);
+        outcome.value
+    }
+
+    pub(super) fn call_unknown(&mut self, call: Applied) -> Shape {
+        self.unknown_at(
+            call.site,
+            None,
+            Reason::DynamicCall(call.names.single_atom(), call.args.arity()),
+        )
     }
 }
 

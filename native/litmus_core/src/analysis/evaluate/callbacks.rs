@@ -2,24 +2,32 @@
 
 use super::closures::{Args, anything_from};
 use super::{Interpreter, Via};
-use crate::domain::effects::{Callback, Effects, Event, Outcome, Shield, Trace, Usage};
-use crate::domain::shape::{Kinds, Origins, Shape};
+use crate::base::limits;
+use crate::domain::effects::{Callback, Demand, Effects, Event, Outcome, Shield, Trace, Usage};
+use crate::domain::shape::{Address, Kinds, Origins, Shape, Supply};
 use std::sync::Arc;
 
 impl Interpreter<'_> {
     /// Runs whatever code the arguments among `origins` bring, and gives what that may return.
     pub(super) fn run_supplied(
         &mut self,
-        origins: Origins,
+        (origins, address): (Origins, Address),
         usage: Usage,
+        demand: Demand,
         passed: &Shape,
         via: &Via,
     ) -> Shape {
         let mut results = Origins::NONE;
         for source in origins.sources() {
             results |= Origins::result_of(source);
-            let callback =
-                Callback { source, usage, passed: passed.clone(), shield: Shield::default() };
+            let callback = Callback {
+                source,
+                address,
+                usage,
+                demand,
+                passed: passed.clone(),
+                shield: Shield::default(),
+            };
             self.emit(&Event::Runs(Arc::new(callback)), via);
         }
         if results == Origins::NONE {
@@ -56,38 +64,28 @@ impl Interpreter<'_> {
         self.spend(args);
         self.spend(std::slice::from_ref(&summary.value));
         self.fuel.spend(summary.effects.facts().len() as u64 / 2);
-        let needed =
-            summary.effects.facts().iter().fold(summary.value.all_origins(), |needed, fact| {
-                match &fact.event {
-                    Event::Failure(_, _, value) => needed | value.all_origins(),
-                    Event::Runs(_) | Event::Forwards(_) => Origins::SUPPLIED,
-                    _ => needed,
-                }
-            });
-        if !needed.meets(Origins::SUPPLIED) {
+        let is_supplied = |value: &Shape| value.all_origins().meets(Origins::SUPPLIED);
+        let mut produced = [Shape::NONE; Origins::SOURCE_COUNT];
+        let needs_arguments = summary.effects.facts().iter().any(|fact| match &fact.event {
+            Event::Failure(_, _, value) => is_supplied(value),
+            event => matches!(event, Event::Runs(_) | Event::Forwards(_)),
+        });
+        if !needs_arguments {
             self.relay(&summary.effects, Some(via));
-            return summary.value.clone();
+            return summary.value.substitute(&Supply { args, produced: &produced });
         }
-        let mut supply = [Shape::NONE; Origins::SOURCE_COUNT];
-        for (source, (supplied, arg)) in
-            supply.iter_mut().zip(args).take(Origins::ARGUMENT_COUNT).enumerate()
-        {
-            if needed.meets(Origins::argument(source)) {
-                *supplied = arg.contents();
-            }
-        }
-        self.run_callbacks(summary, &mut supply, via);
+        self.run_callbacks(summary, args, &mut produced, via);
+        let supply = Supply { args, produced: &produced };
         for fact in summary.effects.facts() {
             match &fact.event {
                 Event::Runs(_) | Event::Forwards(_) => {}
-                Event::Failure(class, tier, value)
-                    if value.all_origins().meets(Origins::SUPPLIED) =>
-                {
-                    self.record(
-                        &Event::Failure(*class, *tier, value.substitute(&supply)),
-                        Some(via),
-                        Some(&fact.trace),
+                Event::Failure(class, tier, value) if is_supplied(value) => {
+                    let event = Event::Failure(
+                        *class,
+                        *tier,
+                        value.substitute(&supply).truncate(limits::FAILURE_DEPTH),
                     );
+                    self.record(&event, Some(via), Some(&fact.trace));
                 }
                 event => self.record(event, Some(via), Some(&fact.trace)),
             }
@@ -96,25 +94,35 @@ impl Interpreter<'_> {
     }
 
     /// Runs the callbacks until the code that they return, or fail with, stops growing.
-    fn run_callbacks(&mut self, summary: &Outcome, supply: &mut [Shape], via: &Via) {
-        let callbacks: Vec<&Callback> =
-            summary.effects.callbacks().map(|(callback, _)| callback).collect();
+    fn run_callbacks(
+        &mut self,
+        summary: &Outcome,
+        args: &[Shape],
+        produced: &mut [Shape],
+        via: &Via,
+    ) {
+        let callbacks: Vec<(&Callback, &Trace)> = summary.effects.callbacks().collect();
         let mut last = vec![(Shape::NONE, Shape::NONE); callbacks.len()];
         for round in 0.. {
             let mut grew = false;
-            for (callback, last) in callbacks.iter().zip(&mut last) {
-                let code = supply.get(callback.source).cloned().unwrap_or(Shape::UNTRACKED);
+            for ((callback, trace), last) in callbacks.iter().zip(&mut last) {
+                let supply = Supply { args, produced };
+                let code = supplied_code(callback, &supply);
                 if code.is_none() {
                     continue;
                 }
-                let inputs = (code, callback.passed.substitute(supply));
-                if inputs != *last {
-                    let produced = self.run_callback(callback, &inputs.0, &inputs.1, via);
-                    let results = supply.get_mut(Origins::result_source(callback.source));
-                    grew |=
-                        results.is_some_and(|results| results.widen(&produced.contents(), round));
-                    *last = inputs;
+                let inputs = (code, callback.passed.substitute(&supply));
+                if inputs == *last {
+                    continue;
                 }
+                let value = self.run_callback(callback, trace, &inputs, via);
+                let (source, code) = match callback.usage {
+                    Usage::Field(_) if value.is_none() => (callback.source, value),
+                    Usage::Field(_) => (callback.source, value.anything_from()),
+                    _ => (Origins::result_source(callback.source), value.contents()),
+                };
+                grew |= produced.get_mut(source).is_some_and(|all| all.widen(&code, round));
+                *last = inputs;
             }
             if !grew {
                 break;
@@ -125,16 +133,19 @@ impl Interpreter<'_> {
     fn run_callback(
         &mut self,
         callback: &Callback,
-        code: &Shape,
-        passed: &Shape,
+        trace: &Trace,
+        (code, passed): &(Shape, Shape),
         via: &Via,
     ) -> Shape {
+        let demand = callback.demand;
         let outcome = self.isolated(|this| match callback.usage {
             Usage::Call(Some(arity)) => {
-                this.run_funs(code, Args::Exactly(&vec![passed.clone(); arity]), via)
+                this.run_funs_as(demand, code, Args::Exactly(&vec![passed.clone(); arity]), via)
             }
-            Usage::Call(None) => this.run_funs(code, Args::Any(passed), via),
+            Usage::Call(None) => this.run_funs_as(demand, code, Args::Any(passed), via),
             Usage::Protocol(protocol) => this.run_protocol_code(protocol, code, passed, via),
+            Usage::Module(_, arity) => this.resume_call(passed, arity, demand, trace, via),
+            Usage::Field(name) => this.read_modules(code, name, via),
         });
         match callback.shield.is_empty() {
             true => self.relay(&outcome.effects, None),
@@ -148,5 +159,18 @@ impl Interpreter<'_> {
             .map(|(_, _, value)| value)
             .filter(|_| callback.shield.watched);
         failures.fold(outcome.value.clone(), |all, value| all.join(value))
+    }
+}
+
+/// What a call supplies for a callback; none if that holds nothing to run.
+fn supplied_code(callback: &Callback, supply: &Supply) -> Shape {
+    let (found, is_exact) = supply.locate(callback.source, callback.address);
+    let code = if is_exact || callback.awaits_module() { found } else { found.contents() };
+    match callback.usage {
+        Usage::Module(..) if callback.awaits_module() => code,
+        Usage::Field(_) if !code.may_be(Kinds::OTHER_ATOM) => Shape::NONE,
+        Usage::Field(_) if is_exact => code,
+        _ if code.has_code() => code,
+        _ => Shape::NONE,
     }
 }

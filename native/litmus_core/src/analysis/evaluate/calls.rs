@@ -1,6 +1,7 @@
 //! Calls of named functions.
 
 use super::closures::anything_from;
+use crate::domain::Owner;
 
 use super::{Interpreter, Via};
 use crate::analysis::lookup::Summary;
@@ -16,6 +17,14 @@ use std::sync::Arc;
 
 impl Interpreter<'_> {
     pub(super) fn call(&mut self, call: &Call, expr: &Expr) -> Shape {
+        if let (Some(Primitive::Error), Some(Expr::Apply(made))) =
+            (call.primitive, call.args.first())
+            && let Some(exception) = self.raised(made)
+        {
+            self.eval_all(call.args.iter().skip(1));
+            self.fail(Class::Error, &exception, self.site(call.line));
+            return Shape::NONE;
+        }
         let Some(args) = self.eval_all(&call.args) else { return Shape::NONE };
         let via = self.via(call.line, Action::Call(call.callee));
         match call.primitive {
@@ -40,12 +49,25 @@ impl Interpreter<'_> {
     }
 
     fn call_function(&mut self, callee: Mfa, local: bool, args: &[Shape], via: &Via) -> Shape {
-        match self.lookup.target(callee, local) {
-            _ if self.is_deprecation_notice(callee) => Shape::atom(atom!("ok")),
+        let (models, owner) = (self.lookup.models(), self.frame.place.owner);
+        if let Some(entry) = models.internal(callee).filter(|_| owner == Owner::Toolchain) {
+            return self.run_entry(entry, args, via);
+        }
+        let target = self.lookup.target(callee, local);
+        if owner != Owner::Dependency || !models.is_indexing(callee) {
+            return self.call_target(callee, target, args, via);
+        }
+        let outcome = self.isolated(|this| this.call_target(callee, target, args, via));
+        self.relay(&demoted(&outcome.effects, |fact| fact.trace.owner() <= owner), None);
+        outcome.value
+    }
+
+    fn call_target(&mut self, callee: Mfa, target: Target, args: &[Shape], via: &Via) -> Shape {
+        match target {
             Target::Entry(entry) => self.run_entry(&entry, args, via),
-            Target::Defined(definition) if is_constructor(callee) => {
+            Target::Defined(definition) if self.is_constructor(callee) => {
                 let outcome = self.isolated(|this| this.call_definition(&definition, args, via));
-                self.relay(&as_constructor(&outcome.effects), None);
+                self.relay(&demoted(&outcome.effects, |fact| !raises_itself(&fact.trace)), None);
                 outcome.value
             }
             Target::Defined(definition) => {
@@ -54,9 +76,6 @@ impl Interpreter<'_> {
                     Some(observer) => observer.call(callee, args, value),
                     None => value,
                 }
-            }
-            Target::Assumed(declared) => {
-                self.trust(&declared.events(self.lookup.raw_reasons()), args, via)
             }
             Target::Implicit => {
                 if callee.arity == 1 {
@@ -78,37 +97,24 @@ impl Interpreter<'_> {
         }
     }
 
-    /// Elixir warns of deprecated arguments as it runs, which is no effect of `1..n`.
-    fn is_deprecation_notice(&self, callee: Mfa) -> bool {
-        let io = atom!("Elixir.IO");
-        callee.module == io
-            && callee.name.as_str().starts_with("warn")
-            && self.frame.place.toolchain
-            && self.frame.place.function.module != io
+    /// Formatting an exception's message is no error of the code that raises it.
+    fn is_constructor(&self, callee: Mfa) -> bool {
+        (callee.name, callee.arity) == (atom!("exception"), 1)
+            && self.lookup.module(callee.module).implements(atom!("Elixir.Exception"))
     }
 
-    /// A call of code that is taken at its word. It may still run the funs that it is given.
-    pub(super) fn trust(&mut self, events: &[Event], args: &[Shape], via: &Via) -> Shape {
-        events.iter().for_each(|event| self.emit(event, via));
-        let given = anything_from(args).join(&Shape::LOST);
-        let results = self.escape_closures(&Shape::union(args), &given, via);
-        anything_from(&[given, results])
-    }
-
-    fn call_definition(
+    pub(super) fn call_definition(
         &mut self,
         definition: &Arc<Definition>,
         args: &[Shape],
         via: &Via,
     ) -> Shape {
-        if let Some(case) = definition
-            .correction
-            .as_ref()
-            .map(|entry| entry.select(args))
-            .filter(|case| !case.infer)
+        if let Some(case) =
+            definition.correction().map(|entry| entry.select(args)).filter(|case| !case.infer)
         {
             return self.run_entry(case, args, via);
         }
+        self.choices += u64::from(definition.owner() > self.frame.place.owner);
         let summary = self.lookup.summary(definition);
         self.provisional.summaries |= !matches!(summary, Summary::Solved(_));
         let (Summary::Growing(solved) | Summary::Solved(solved)) = summary else {
@@ -117,7 +123,7 @@ impl Interpreter<'_> {
         self.pass_arguments(definition, &solved.outcome.effects, args, via);
         // Each round of a cycle's fixpoint would evaluate the others again.
         let is_costly = self.lookup.is_own(&solved)
-            && (self.toolchain || solved.members > limits::REVISITED_CYCLE);
+            && (self.owner != Owner::Project || solved.members > limits::current().revisited_cycle);
         let outcome = match self.reenter(definition.mfa().digest(), args) {
             Some(outcome) => outcome,
             None if is_costly => return self.apply_summary(definition, &solved.outcome, args, via),
@@ -177,6 +183,7 @@ impl Interpreter<'_> {
         match definition.function.role {
             Role::Plain => self.run_body(body, &[], args, observed),
             Role::Protocol => self.dispatch(definition.mfa(), args, site),
+            Role::Implementations(among) => self.call_candidates(among, definition.mfa(), site),
             Role::Nif if definition.declared.raises.is_none() => self.native_code(site),
             Role::Nif => {
                 self.emit(&Event::tag(atom!("nif")), &Via::new(site, Action::Declared));
@@ -186,18 +193,16 @@ impl Interpreter<'_> {
     }
 }
 
-fn is_constructor(callee: Mfa) -> bool {
-    callee.arity == 1 && callee.name == atom!("exception")
+/// Whether a trace leads to a `raise` in the callee's own text.
+fn raises_itself(trace: &Trace) -> bool {
+    trace.length() == 2 && trace.steps().any(|step| matches!(step.action, Action::Raise))
 }
 
-/// Formatting an exception's message is no error of the code that raises it; a `raise` in the
-/// constructor itself is.
-fn as_constructor(effects: &Effects) -> Effects {
+/// The same effects, with the errors that pass the test as defects.
+fn demoted(effects: &Effects, is_defect: impl Fn(&Fact) -> bool) -> Effects {
     effects.map(|fact| match &fact.event {
-        Event::Failure(Class::Error, Tier::Error, value) => {
-            let is_own = fact.trace.length() == 2
-                && fact.trace.steps().any(|step| matches!(step.action, Action::Raise));
-            Some(if is_own { fact.event.clone() } else { Event::defect(value.clone()) })
+        Event::Failure(Class::Error, Tier::Error, value) if is_defect(fact) => {
+            Some(Event::defect(value.clone()))
         }
         other => Some(other.clone()),
     })

@@ -3,15 +3,18 @@
 use super::{Interpreter, Shapes};
 use crate::base::limits;
 use crate::base::name::{Atom, atom};
+use crate::domain::Owner;
 use crate::domain::effects::{Action, Construct, Event, raw_reason, reason};
 use crate::domain::ir::*;
 use crate::domain::patterns::{Bindings, Lists, Matcher, Witness};
-use crate::domain::shape::{Kinds, Shape};
+use crate::domain::shape::{Kinds, Origins, Shape};
 
 /// The values that the clauses so far may have let through.
 pub struct Rest<'c> {
     pub columns: Shapes,
     pub is_empty: bool,
+    /// Whether the world or a callback had a say in them, where a dependency matches on them.
+    is_chosen: bool,
     /// The rows that were taken away but left no trace in `columns`.
     rows: Vec<&'c [Pattern]>,
     /// The first of the others, which show a message which columns are worth spelling out.
@@ -27,7 +30,13 @@ pub enum Entered {
 
 impl<'c> Rest<'c> {
     pub fn new(columns: &[Shape]) -> Rest<'c> {
-        Rest { columns: columns.into(), is_empty: false, rows: Vec::new(), spent: None }
+        Rest {
+            columns: columns.into(),
+            is_empty: false,
+            is_chosen: false,
+            rows: Vec::new(),
+            spent: None,
+        }
     }
 
     /// Up to `wanted` of the values that are left.
@@ -41,15 +50,18 @@ impl Interpreter<'_> {
     pub(super) fn case(&mut self, case: &Case) -> Shape {
         match &case.subject {
             None => self.choose(&case.clauses, &[], None, Some(Construct::If), case.line),
-            Some(subject) => match self.eval(subject) {
-                value if value.is_none() => value,
-                value => self.choose(
-                    &case.clauses,
-                    &[value],
-                    Some(subject),
-                    Some(Construct::Case),
-                    case.line,
-                ),
+            Some(subject) => match self.eval_subject(subject) {
+                (value, _) if value.is_none() => value,
+                (value, is_chosen) => {
+                    let rest = Rest { is_chosen, ..Rest::new(&[value]) };
+                    self.choose_from(
+                        &case.clauses,
+                        rest,
+                        Some(subject),
+                        Some(Construct::Case),
+                        case.line,
+                    )
+                }
             },
         }
     }
@@ -63,7 +75,24 @@ impl Interpreter<'_> {
         construct: Option<Construct>,
         line: Line,
     ) -> Shape {
-        let mut rest = Rest::new(values);
+        self.choose_from(clauses, Rest::new(values), subject, construct, line)
+    }
+
+    /// The value, and whether the world or a callback had a say in it.
+    fn eval_subject(&mut self, subject: &Expr) -> (Shape, bool) {
+        let before = self.choices;
+        (self.eval(subject), self.choices != before && self.frame.place.owner == Owner::Dependency)
+    }
+
+    fn choose_from<'c>(
+        &mut self,
+        clauses: &'c [Clause],
+        mut rest: Rest<'c>,
+        subject: Option<&Expr>,
+        construct: Option<Construct>,
+        line: Line,
+    ) -> Shape {
+        let values = &rest.columns.clone();
         let mut result = Shape::NONE;
         let mut fork = self.fork();
         for clause in clauses {
@@ -179,18 +208,23 @@ impl Interpreter<'_> {
 
     /// Adds the failure of a construct, unless its rows turn out to cover everything.
     pub(super) fn no_match(&mut self, rest: &Rest, construct: Construct, line: Line) {
-        let toolchain = self.frame.place.toolchain;
+        let owner = self.frame.place.owner;
+        let toolchain = owner == Owner::Toolchain;
         let is_check =
             matches!(construct, Construct::Function | Construct::Record | Construct::Struct);
-        let mut missing = if toolchain || is_check {
-            Vec::new()
-        } else {
-            rest.missing(self.matcher(), Lists::Proper, limits::WITNESSES)
+        let mut missing = match is_check || (owner.has_assertions() && !rest.is_chosen) {
+            true => Vec::new(),
+            false => rest.missing(self.matcher(), Lists::Proper, limits::WITNESSES),
         };
+        // A dependency's authors are trusted to know the types, but not which variant they are given.
+        let is_returned = rest.columns.iter().any(|value| value.origins().meets(Origins::RESULTS));
+        if owner.has_assertions() && !is_returned {
+            missing.retain(Witness::is_informative);
+        }
         // Only a wrong kind of argument is an improper list.
         let is_defect = missing.is_empty();
         if is_defect
-            && !(toolchain && is_check)
+            && !(owner.has_assertions() && is_check)
             && (1..=limits::DEFECT_ROWS).contains(&rest.rows.len())
             && rest.missing(self.matcher(), Lists::Any, 1).is_empty()
         {
@@ -219,17 +253,20 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn matching(&mut self, matched: &Match) -> Shape {
-        let value = self.eval(&matched.value);
+        let (value, is_chosen) = self.eval_subject(&matched.value);
         if value.is_none() {
             return value;
         }
+        self.frame.chosen.extend(matched.pattern.whole().filter(|_| is_chosen));
         let left = self.matcher().subtract(&value, &matched.pattern);
         if !left.is_none() {
             let rest = Rest {
                 rows: vec![std::slice::from_ref(&matched.pattern)],
+                is_chosen,
                 ..Rest::new(std::slice::from_ref(&left))
             };
-            let is_plain = self.frame.place.toolchain || matched.construct != Construct::Match;
+            let is_plain = self.frame.place.owner.has_assertions() && !is_chosen
+                || matched.construct != Construct::Match;
             self.no_match(
                 &if is_plain { Rest::new(&rest.columns) } else { rest },
                 matched.construct,
@@ -294,7 +331,7 @@ impl Interpreter<'_> {
 
     pub(super) fn with(&mut self, with: &With) -> Shape {
         let mut fork = self.fork();
-        let mut unmatched = Shape::NONE;
+        let (mut unmatched, before) = (Shape::NONE, self.choices);
         let mut result = self.branch(&mut fork, |this| {
             let succeeds = with.steps.iter().all(|(clause, expr)| {
                 let value = this.eval(expr);
@@ -311,7 +348,10 @@ impl Interpreter<'_> {
         });
         result.include(&self.branch(&mut fork, |this| match &with.otherwise {
             Some(clauses) if !unmatched.is_none() => {
-                this.choose(clauses, &[unmatched], None, Some(with.construct), with.line)
+                let is_chosen =
+                    this.choices != before && this.frame.place.owner == Owner::Dependency;
+                let rest = Rest { is_chosen, ..Rest::new(&[unmatched]) };
+                this.choose_from(clauses, rest, None, Some(with.construct), with.line)
             }
             _ => unmatched,
         }));

@@ -3,7 +3,9 @@
 use super::recursion::TANGLE;
 use super::{Frame, Interpreter, Via};
 use crate::base::name::{atom, mix};
-use crate::domain::effects::{Action, Construct, Event, Outcome, Reason, Trace, Usage, reason};
+use crate::domain::effects::{
+    Action, Construct, Demand, Event, Outcome, Reason, Trace, Usage, reason,
+};
 use crate::domain::ir::{Body, CallFun, Lambda, Slot};
 use crate::domain::shape::{Builder, Closure, Code, Kinds, Origins, Shape};
 use std::sync::Arc;
@@ -16,21 +18,21 @@ pub enum Args<'s> {
 }
 
 impl Args<'_> {
-    fn arity(self) -> Option<usize> {
+    pub fn arity(self) -> Option<usize> {
         match self {
             Args::Exactly(args) => Some(args.len()),
             Args::Any(_) => None,
         }
     }
 
-    fn take(self, arity: usize) -> Vec<Shape> {
+    pub fn take(self, arity: usize) -> Vec<Shape> {
         match self {
             Args::Exactly(args) => args.to_vec(),
             Args::Any(shape) => vec![shape.clone(); arity],
         }
     }
 
-    fn anything(self) -> Shape {
+    pub fn anything(self) -> Shape {
         match self {
             Args::Exactly(args) => anything_from(args),
             Args::Any(shape) => shape.anything_from(),
@@ -74,16 +76,29 @@ impl Interpreter<'_> {
 
     /// Runs whichever funs of the right arity the value may be.
     pub(super) fn run_funs(&mut self, funs: &Shape, args: Args, via: &Via) -> Shape {
+        self.run_funs_as(Demand::Required, funs, args, via)
+    }
+
+    pub(super) fn run_funs_as(
+        &mut self,
+        demand: Demand,
+        funs: &Shape,
+        args: Args,
+        via: &Via,
+    ) -> Shape {
         let kinds = args.arity().map_or(Kinds::FUN, Kinds::fun);
         let mut result = self.run_closures(funs, args, via);
         if funs.opaque_kinds().meets(kinds) {
-            if funs.origins().meets(Origins::LOST | Origins::UNTRACKED) {
+            let is_lost = demand == Demand::Required && funs.origins().meets(Origins::LOST);
+            if is_lost || funs.origins().meets(Origins::UNTRACKED) {
                 let step = Some(via).filter(|via| !matches!(via.action, Action::CallFun));
                 result.include(&self.unknown_at(via.site, step, Reason::LostFun));
             }
+            let source = (funs.origins(), funs.address());
             result.include(&self.run_supplied(
-                funs.origins(),
+                source,
                 Usage::Call(args.arity()),
+                demand,
                 &args.anything(),
                 via,
             ));
@@ -93,7 +108,12 @@ impl Interpreter<'_> {
 
     /// The same for only those funs whose code is known.
     pub(super) fn run_closures(&mut self, funs: &Shape, args: Args, via: &Via) -> Shape {
-        if funs.lists_code() && self.is_tangled() {
+        let has_closures =
+            funs.closures().next().is_some() || funs.held_closures().next().is_some();
+        if !has_closures {
+            return Shape::NONE;
+        }
+        if self.is_tangled() {
             return self.run_tangle(funs, args, via);
         }
         let kinds = args.arity().map_or(Kinds::FUN, Kinds::fun);
@@ -128,7 +148,7 @@ impl Interpreter<'_> {
         args: &[Shape],
         observed: bool,
     ) -> Shape {
-        let outer = std::mem::replace(&mut self.frame, Frame::new(body, observed));
+        let outer = std::mem::replace(&mut self.frame, Frame::of(body, observed));
         bound.iter().for_each(|(slot, shape)| self.set(*slot, shape.clone()));
         self.spend(args);
         self.fuel.spend((bound.len() + body.clauses.len() / 2) as u64);
@@ -201,6 +221,7 @@ impl Interpreter<'_> {
     fn run_closure(&mut self, closure: &Closure, args: Args, via: &Via) -> Shape {
         match &closure.code {
             Code::Lambda(lambda) if args.arity().is_none_or(|arity| arity == lambda.body.arity) => {
+                self.choices += u64::from(lambda.body.place.owner > self.frame.place.owner);
                 let count = closure.captured.len();
                 let inputs = [&closure.captured[..], &args.take(lambda.body.arity)].concat();
                 let outcome = self.run_once(lambda.id, &inputs, count, via, |this, inputs| {
@@ -218,7 +239,7 @@ impl Interpreter<'_> {
                     all.join(&Shape::tagged(tag, accumulator.clone()))
                 })
             }
-            Code::Lambda(_) | Code::Struct(_) => Shape::NONE,
+            Code::Lambda(_) | Code::Struct(_) | Code::Module(_) | Code::AnyModule => Shape::NONE,
         }
     }
 
@@ -246,7 +267,7 @@ impl Interpreter<'_> {
         via: &Via,
         run: impl Fn(&mut Self, &[Shape]) -> Shape,
     ) -> Outcome {
-        let is_cycle = !via.site.place.toolchain
+        let is_cycle = !via.site.place.owner.is_taken_to_end()
             && !self.descends(id, inputs.get(..captured).unwrap_or_default());
         let mut outcome = self.run_recursive(id, inputs, captured, via.site, run);
         if is_cycle {

@@ -97,23 +97,7 @@ impl Interpreter<'_> {
             false if !value.is(Kinds::MAP) => self.emit(&no_key, &via),
             false => {}
         }
-        // On a module this is a call. An atom that is not known to be one is taken to be a mistake.
-        if value.opaque_kinds().meets(Kinds::OTHER_ATOM) {
-            self.emit(&Event::defect(reason!("undef")), &via);
-        }
-        for part in value.parts() {
-            match part {
-                Part::Atom(name)
-                    if name.as_str().starts_with("Elixir.")
-                        || self.lookup.module(*name).header.is_ok() =>
-                {
-                    result.include(&self.apply(&Shape::atom(*name), &key.shape(), &[], field.line));
-                }
-                Part::Atom(_) => self.emit(&Event::defect(reason!("undef")), &via),
-                _ => {}
-            }
-        }
-        result
+        result.join(&self.read_modules(&value, field.name, &via))
     }
 
     pub(super) fn replace(&mut self, record: &Expr, updates: &[(usize, Expr)]) -> Shape {

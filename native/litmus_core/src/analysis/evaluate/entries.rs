@@ -1,10 +1,11 @@
-//! Applies whitelist entries.
+//! Applies the entries of the whitelist and of models.
 
+use super::apply::Applied;
 use super::closures::{Args, anything_from};
 use super::{Interpreter, Shapes, Via};
-use crate::domain::effects::{Action, Class, Event, Shield};
+use crate::domain::effects::{Action, Demand, Effects, Event, Shield};
 use crate::domain::models::{Entry, Extent, Operation, Template, admit_all, sized};
-use crate::domain::shape::{Closure, Code, Kinds, Shape, Stream};
+use crate::domain::shape::{Closure, Code, Kinds, Origins, Part, Shape, Stream};
 use std::sync::Arc;
 
 /// One application of an entry.
@@ -95,8 +96,20 @@ impl Interpreter<'_> {
             Template::Operation(operation, operands) => {
                 self.operate(*operation, operands, application)
             }
+            Template::Helper(helper, operands) => {
+                let args: Shapes =
+                    operands.iter().map(|operand| self.evaluate(operand, application)).collect();
+                match args.iter().any(Shape::is_none) {
+                    true => Shape::NONE,
+                    false => self.run_entry(helper, &args, application.via),
+                }
+            }
             _ => {
-                let done = application.done.iter().map(|(_, _, value)| value.clone());
+                let done = application
+                    .done
+                    .iter()
+                    .filter(|(done, ..)| *done != Operation::Gather)
+                    .map(|(_, _, value)| value.clone());
                 let sources: Vec<Shape> =
                     application.args.iter().cloned().chain(done).chain([Shape::LOST]).collect();
                 anything_from(&sources).only(template.kinds())
@@ -110,12 +123,15 @@ impl Interpreter<'_> {
         operands: &[Template],
         application: &mut Application,
     ) -> Shape {
-        if let (Operation::Apart, [operand]) = (operation, operands) {
-            let outcome = self.isolated(|this| this.evaluate(operand, application));
-            self.relay(
-                &outcome.effects.behind(&Shield::of(&Class::ALL), self.lookup.raw_reasons()),
-                None,
-            );
+        if let (Operation::In(_) | Operation::Catch, [code, caught @ ..]) = (operation, operands) {
+            let outcome = self.isolated(|this| this.evaluate(code, application));
+            let effects = match operation {
+                Operation::In(process) => {
+                    outcome.effects.behind(&Shield::in_process(process), self.lookup.raw_reasons())
+                }
+                _ => uncaught(&outcome.effects, caught),
+            };
+            self.relay(&effects, None);
             return outcome.value;
         }
         let is_filter = matches!(operation, Operation::Only | Operation::Except);
@@ -145,11 +161,16 @@ impl Interpreter<'_> {
                     _ => value.anything_from(),
                 }
             }
+            (Operation::Get | Operation::Put, _) => keyed(&values),
+            (Operation::Struct, _) => structure(value),
+            (Operation::Structs, _) => {
+                value.contents().only(Kinds::MAP).retain(|part| matches!(part, Part::Map(_)))
+            }
             (Operation::Only, [_, filter]) => value.meet(&filter.bound()),
             (Operation::Except, [_, filter]) => filter.reject(value),
             _ => {
                 let result = self.run_operation(operation, values, application);
-                if let (Operation::Call | Operation::Escape, [Template::Argument(position), ..]) =
+                if let (Operation::Call | Operation::Escape(_), [Template::Argument(position), ..]) =
                     (operation, operands)
                     && let Some(results) = application.results.get_mut(*position)
                 {
@@ -180,15 +201,72 @@ impl Interpreter<'_> {
             (Operation::Call, [fun, args @ ..]) => self.call_fun(fun, Args::Exactly(args), via),
             (Operation::Invoke(callee), args) => self.call_computed(callee, args, via),
             (Operation::Apply, [module, name, args @ ..]) => {
-                self.apply(module, name, args, via.site.line)
+                self.apply(module, name, Args::Exactly(args), via.site)
             }
-            (Operation::Escape, [value]) => {
+            (Operation::Offer, [value, names, args @ ..]) => {
+                self.offer_within(value, names, args, via)
+            }
+            (Operation::Gather, [value, names]) => {
+                let mut all = value.anything_from();
+                for round in 0.. {
+                    let more = self.offer_within(&all, names, &[], via).anything_from();
+                    if !all.widen(&more, round) {
+                        break;
+                    }
+                }
+                all
+            }
+            (Operation::Escape(demand), [value]) => {
                 let given = anything_from(application.args).join(&Shape::LOST);
-                self.run_funs(&value.contents(), Args::Any(&given), via)
+                self.run_funs_as(demand, &value.contents(), Args::Any(&given), via)
             }
             _ => Shape::NONE,
         };
         application.done.push((operation, values, result.clone()));
         result
     }
+
+    fn offer_within(&mut self, value: &Shape, names: &Shape, args: &[Shape], via: &Via) -> Shape {
+        let modules = value.contents().only(Kinds::OTHER_ATOM);
+        let call = Applied { modules: &modules, names, args: Args::Exactly(args), site: via.site };
+        match modules.origins().meets(Origins::UNTRACKED) {
+            true => self.call_unsupplied(call),
+            false => self.offer(call, Demand::Offered),
+        }
+    }
+}
+
+/// `get(map, key)` and `put(map, key, value)`, which pass over whatever is no map.
+fn keyed(operands: &[Shape]) -> Shape {
+    let [maps, key, value @ ..] = operands else { return Shape::NONE };
+    maps.all_maps().fold(Shape::NONE, |all, map| match value {
+        [value] => {
+            let mut map = Arc::unwrap_or_clone(map);
+            map.put(key, value);
+            all.join(&map.shape())
+        }
+        _ => all.join(&map.lookup(key)),
+    })
+}
+
+/// A struct of each module, with fields that come from elsewhere.
+fn structure(modules: &Shape) -> Shape {
+    let unnamed = if modules.opaque_kinds().meets(Kinds::OTHER_ATOM) {
+        Shape::LOST.only(Kinds::MAP)
+    } else {
+        Shape::NONE
+    };
+    let named = modules.named_modules().filter(|name| name.is_alias());
+    named.fold(unnamed, |all, name| all.join(&Shape::open_struct(name, Vec::new(), &Shape::LOST)))
+}
+
+/// What `catch(code, class, values)` lets through.
+fn uncaught(effects: &Effects, caught: &[Template]) -> Effects {
+    let [classes, values] = caught else { return effects.clone() };
+    effects.map(|fact| match &fact.event {
+        Event::Failure(class, tier, value) if classes.admits(&Shape::atom(class.atom())) => {
+            Some(Event::Failure(*class, *tier, values.reject(value)))
+        }
+        other => Some(other.clone()),
+    })
 }

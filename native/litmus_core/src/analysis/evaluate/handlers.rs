@@ -145,7 +145,7 @@ impl Interpreter<'_> {
                 values.include(&taken);
                 Some(Event::Failure(class, *tier, taken))
             }
-            Event::Runs(callback) if is_possible && !callback.shield.stops(class) => {
+            Event::Runs(callback) if is_possible && !callback.shield.hides(class) => {
                 values.include(&takes(&Shape::opaque(
                     Kinds::ALL,
                     Origins::result_of(callback.source),

@@ -13,6 +13,7 @@ mod branches;
 mod callbacks;
 mod calls;
 mod clauses;
+mod closed_world;
 mod closures;
 mod comprehensions;
 mod corrections;
@@ -24,6 +25,7 @@ mod observer;
 mod primitives;
 mod protocols;
 mod recursion;
+mod reflection;
 mod remember;
 mod specialize;
 
@@ -34,13 +36,15 @@ pub use observer::{Observer, watch, watch_block};
 use super::fuel::Fuel;
 use super::memo::Provisional;
 use crate::analysis::lookup::Lookup;
-use crate::base::limits;
-use crate::base::name::Mfa;
+use crate::domain::Owner;
+use crate::domain::models::Entry;
+
+use crate::base::name::{Atom, Mfa};
 use crate::domain::effects::{Action, Effects, Event, Outcome, Place, Reason, Site, Step, Trace};
 use crate::domain::ir::{Body, Expr, Line, Slot};
 use crate::domain::patterns::Matcher;
-use crate::domain::shape::Shape;
-use crate::program::Definition;
+use crate::domain::shape::{Address, Shape};
+use crate::program::{Definition, Solved};
 use smallvec::SmallVec;
 use std::cell::OnceCell;
 use std::sync::Arc;
@@ -52,30 +56,41 @@ pub fn summarize(lookup: &Lookup, definition: &Definition) -> Outcome {
     let args: Vec<Shape> = (0..definition.mfa().arity).map(Shape::argument).collect();
     let mut outcome =
         Interpreter::new(lookup, &definition.function.body).run_definition(definition, &args);
-    // A user's function keeps every fact, to be listed and explained.
-    if definition.function.body.place.toolchain {
+    if !definition.owner().explains_unknowns() {
         outcome.saturate();
     }
     outcome
 }
 
-/// A summary's effects as an answer about the function alone.
-pub fn exposed(lookup: &Lookup, definition: &Definition, summary: &Outcome) -> Effects {
-    let mut effects = summary.effects.clone();
-    Interpreter::new(lookup, &definition.function.body).expose(&mut effects);
+/// Arguments that no caller supplies, so that nothing is put off until one does.
+pub fn unsupplied(arity: usize) -> Vec<Shape> {
+    (0..arity).map(|position| Shape::argument(position).at(Address::NONE)).collect()
+}
+
+/// An answer about the function alone: for the arguments that it is `given`, or else for any.
+pub fn exposed(
+    lookup: &Lookup,
+    definition: &Definition,
+    solved: &Solved,
+    given: Option<&[Shape]>,
+) -> Effects {
+    let mut interpreter = Interpreter::new(lookup, &definition.function.body);
+    let summary = &solved.outcome.effects;
+    let mut effects = summary.clone();
+    if given.is_some() || summary.callbacks().any(|(callback, _)| callback.awaits_module()) {
+        let any = unsupplied(definition.mfa().arity);
+        effects = interpreter.run_definition(definition, given.unwrap_or(&any)).effects;
+        solved.cycle.iter().for_each(|trace| effects.add_traced(&Event::Diverges, trace));
+    }
+    interpreter.expose(&mut effects);
     effects
 }
 
-/// The summary of a whitelisted function.
-pub fn summarize_entry(
-    lookup: &Lookup,
-    entry: &crate::domain::models::Entry,
-    file: crate::base::name::Atom,
-) -> Outcome {
-    let place = Place { function: entry.mfa, file, toolchain: true };
-    let body =
-        Body { place, line: 0, arity: entry.mfa.arity, clauses: Box::new([]), slots: 0, size: 0 };
-    let args: Vec<Shape> = (0..body.arity).map(Shape::argument).collect();
+/// The answer about a function that an entry stands in for.
+pub fn summarize_entry(lookup: &Lookup, entry: &Entry, file: Atom) -> Outcome {
+    let owner = lookup.module(entry.mfa.module).context.owner;
+    let body = Body::empty(Place { function: entry.mfa, file, owner });
+    let args = unsupplied(body.arity);
     Interpreter::new(lookup, &body)
         .isolated(|this| this.run_entry(entry, &args, &this.via(0, Action::Call(entry.mfa))))
 }
@@ -84,8 +99,8 @@ struct Interpreter<'a> {
     lookup: &'a Lookup<'a>,
     /// The function being summarised.
     root: Mfa,
-    /// Whether that is part of Elixir or OTP.
-    toolchain: bool,
+    /// Its owner.
+    owner: Owner,
     frame: Frame,
     effects: Effects,
     /// Inside a guard nothing is recorded but whether something may fail.
@@ -94,6 +109,10 @@ struct Interpreter<'a> {
     fuel: Fuel,
     /// Branches that the current assumption may still look into.
     assumptions: u32,
+    /// Counts the times that the world or a callback had a say in a value.
+    choices: u64,
+    /// Calls that summaries put off, and that are being made now.
+    resumed: usize,
     serial: u64,
     provisional: Provisional,
     observer: Option<&'a dyn Observer>,
@@ -109,6 +128,8 @@ struct Frame {
     /// The earlier value of each slot that was set, so that a branch can be undone.
     trail: Vec<(Slot, Shape)>,
     caught: Vec<handlers::Caught>,
+    /// In a dependency, the variables whose value the world or a callback chose.
+    chosen: Vec<Slot>,
     /// Whether this is the evaluation of its text that the observer is after.
     observed: bool,
 }
@@ -131,43 +152,44 @@ impl Via {
 }
 
 impl Frame {
-    fn new(body: &Body, observed: bool) -> Frame {
+    fn new(place: Place, line: Line, slots: usize, observed: bool) -> Frame {
         Frame {
-            place: body.place,
-            line: body.line,
-            slots: vec![Shape::NONE; body.slots],
+            place,
+            line,
+            slots: vec![Shape::NONE; slots],
             trail: Vec::new(),
             caught: Vec::new(),
+            chosen: Vec::new(),
             observed,
         }
+    }
+
+    fn of(body: &Body, observed: bool) -> Frame {
+        Frame::new(body.place, body.line, body.slots, observed)
     }
 }
 
 impl<'a> Interpreter<'a> {
     fn new(lookup: &'a Lookup<'a>, root: &Body) -> Interpreter<'a> {
-        let allowance = match root.place.function.module.as_str().starts_with("Elixir.") {
-            _ if !root.place.toolchain => limits::USER_ALLOWANCE,
-            true => limits::ELIXIR_ALLOWANCE,
-            false => limits::OTP_ALLOWANCE,
-        };
+        let allowance = root.place.owner.allowance(root.place.function.module);
 
         Interpreter {
             lookup,
             root: root.place.function,
-            toolchain: root.place.toolchain,
-            frame: Frame {
-                place: root.place,
-                line: root.line,
-                slots: Vec::new(),
-                trail: Vec::new(),
-                caught: Vec::new(),
-                observed: false,
+            // The function that joins implementations is made for the build, and so sees it.
+            owner: if root.place.file == Place::nowhere() {
+                Owner::Dependency
+            } else {
+                root.place.owner
             },
+            frame: Frame::new(root.place, root.line, 0, false),
             effects: Effects::default(),
             guard: None,
             active: Vec::new(),
             fuel: Fuel::new(allowance, root.size),
             assumptions: 0,
+            choices: 0,
+            resumed: 0,
             serial: lookup.memo.borrow_mut().serial(),
             provisional: Provisional::default(),
             observer: None,
@@ -180,7 +202,10 @@ impl<'a> Interpreter<'a> {
         self.fuel.spend(1);
         match expr {
             Expr::Const(shape) => return shape.clone(),
-            Expr::Var(slot) => return self.variable(*slot),
+            Expr::Var(slot) => {
+                self.choices += u64::from(self.frame.chosen.contains(slot));
+                return self.variable(*slot);
+            }
             _ => {}
         }
         if self.fuel.is_out() {
@@ -192,13 +217,11 @@ impl<'a> Interpreter<'a> {
         value
     }
 
+    /// What is given up is unknown, even in a call that is abandoned. No value would say that it
+    /// never returns, and so that the code after it is dead.
     fn give_up(&mut self, site: Site) -> Shape {
-        match self.fuel.is_abandoned() {
-            true => Shape::NONE,
-            false => {
-                self.unknown_at(site, None, Reason::Limit("the function takes too long to analyse"))
-            }
-        }
+        self.watching().inspect(|observer| observer.gave_up());
+        self.unknown_at(site, None, Reason::Limit("the function takes too long to analyse"))
     }
 
     fn eval_compound(&mut self, expr: &Expr) -> Shape {
@@ -290,6 +313,9 @@ impl<'a> Interpreter<'a> {
         if effects.facts().is_empty() || self.fails_in_guard() {
             return;
         }
+        if self.frame.place.owner == Owner::Dependency {
+            self.choices += u64::from(effects.facts().iter().any(|fact| fact.event.is_choice()));
+        }
         self.effects.extend(effects, via.map(Via::step));
         if let Some(history) = &mut self.history {
             history.extend(effects, via.map(Via::step));
@@ -300,6 +326,7 @@ impl<'a> Interpreter<'a> {
         if self.fails_in_guard() {
             return;
         }
+        self.choices += u64::from(event.is_choice());
         self.effects.add(event, via.map(Via::step), rest);
         if let Some(history) = &mut self.history {
             history.add(event, via.map(Via::step), rest);

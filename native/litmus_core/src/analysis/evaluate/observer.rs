@@ -31,6 +31,9 @@ pub trait Observer {
 
     fn passed(&self, _passed: Passed) {}
 
+    /// A limit was reached, so some of the text is not reported.
+    fn gave_up(&self) {}
+
     /// `history` is what can have happened on the way here, in a function that shows it.
     fn marked(&self, _marked: &Marked, _outside: Vec<Shape>, _history: Option<&Effects>) {}
 }
@@ -63,7 +66,7 @@ pub fn watch_block(
 ) -> Effects {
     let mut interpreter = Interpreter::new(lookup, &definition.function.body);
     interpreter.effects = Effects::by_site();
-    interpreter.frame = Frame::new(&definition.function.body, false);
+    interpreter.frame = Frame::of(&definition.function.body, false);
     variables.for_each(|(slot, shape)| interpreter.set(slot, shape));
     interpreter.eval(block);
     interpreter.effects

@@ -5,7 +5,10 @@ use super::closures::{Args, anything_from};
 use super::{Interpreter, Via};
 use crate::base::error::ModuleError;
 use crate::base::name::{Atom, Mfa, atom, mix};
-use crate::domain::effects::{Action, Class, Event, Protocol, Reason, Shield, Usage, reason};
+use crate::domain::Owner;
+use crate::domain::effects::{
+    Action, Class, Demand, Event, Protocol, Reason, Shield, Usage, reason,
+};
 use crate::domain::models::Extent;
 use crate::domain::shape::{Closure, Code, Key, Kinds, MapShape, Origins, Part, Range, Shape};
 use crate::program::Target;
@@ -246,7 +249,9 @@ impl Interpreter<'_> {
         } else {
             Shape::DATA
         };
-        let mut result = self.run_supplied(origins, Usage::Protocol(protocol), &passed, via);
+        let source = (origins, value.struct_address());
+        let mut result =
+            self.run_supplied(source, Usage::Protocol(protocol), Demand::Required, &passed, via);
         if origins.meets(Origins::UNTRACKED) {
             result.include(&self.unknown_at(via.site, Some(via), Reason::LostValue(protocol)));
         }
@@ -276,7 +281,8 @@ impl Interpreter<'_> {
             Protocol::Pop => Mfa::new(name, atom!("pop"), 2),
             _ => {
                 let module = self.lookup.module(protocol.module().concat(name));
-                let is_trusted = protocol == Protocol::Inspect && module.context.toolchain;
+                let is_trusted =
+                    protocol == Protocol::Inspect && module.context.owner == Owner::Toolchain;
                 return (!is_trusted && !matches!(module.header, Err(ModuleError::NotFound)))
                     .then_some(module.context.module);
             }

@@ -44,7 +44,7 @@ impl Interpreter<'_> {
     /// would take exponential time.
     pub(super) fn is_tangled(&self) -> bool {
         let recursions = self.active.iter().filter(|active| active.anonymous && active.reentered);
-        let most = if self.fuel.is_spent() { 1 } else { limits::NESTED_FIXPOINTS };
+        let most = if self.fuel.is_spent() { 1 } else { limits::current().nested_fixpoints };
         recursions.count() >= most || self.active.iter().any(|active| active.id == TANGLE)
     }
 

@@ -33,7 +33,8 @@ impl Interpreter<'_> {
         let entries = &mut self.lookup.memo.borrow_mut().entries;
         if self.active.len() < 127 {
             self.provisional.active &= (1 << self.active.len()) - 1;
-            if !went_without && !self.fuel.is_out() && entries.len() < limits::REMEMBERED {
+            if !went_without && !self.fuel.is_out() && entries.len() < limits::current().remembered
+            {
                 let (used, evaluation) = (self.provisional, self.serial);
                 let round = self.innermost_round(used);
                 entries.insert(

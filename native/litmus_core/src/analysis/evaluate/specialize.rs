@@ -21,8 +21,8 @@ impl Interpreter<'_> {
         // A helper that only raises its argument says nothing until it is given one.
         let least = if solved.outcome.value.is_none() { limits::RAISING_HELPER_FUEL } else { 0 };
         let fuel = self.fuel.per_call().max(least);
-        if self.fuel.is_abandoned() {
-            return Shape::NONE;
+        if self.fuel.is_out() {
+            return self.give_up(via.site);
         }
         let outer = self.fuel.begin_call(fuel);
         let value = if self.can_afford(definition, solved, args) {
@@ -73,13 +73,12 @@ impl Interpreter<'_> {
         let is_settled =
             solved.outcome.effects.facts().is_empty() && solved.outcome.value.is_single();
         if is_settled
-            || definition.function.role == Role::Nif
+            || matches!(definition.function.role, Role::Nif | Role::Implementations(_))
             || !args.iter().any(Shape::is_informative)
         {
             return false;
         }
-        // Inside Elixir and OTP, an answer that is unknown already is not worth refining.
-        if self.toolchain && self.effects.has(&Event::Unknown) {
+        if !self.owner.explains_unknowns() && self.effects.has(&Event::Unknown) {
             return false;
         }
         self.fuel.affords(definition.function.body.size)

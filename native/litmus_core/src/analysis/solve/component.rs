@@ -49,6 +49,9 @@ fn settle(
     while let Some(index) =
         pending.range(next..).next().or(pending.first().filter(|_| edges.is_empty())).copied()
     {
+        if lookup.world.is_cancelled() {
+            return Err(Vec::new());
+        }
         pending.remove(&index);
         next = index + 1;
         let member = &members[index];

@@ -33,7 +33,7 @@ type Edge = (Mfa, Arc<Definition>);
 pub fn solve(world: &World, roots: Vec<Arc<Definition>>) {
     let mut calls = Calls::default();
     calls.discover(world, roots);
-    while calls.graph.node_count() > 0 {
+    while calls.graph.node_count() > 0 && !world.is_cancelled() {
         let found = calls.solve_ready(world);
         calls.drop_solved();
         calls.discover(world, found.iter().map(|(_, callee)| callee.clone()).collect());

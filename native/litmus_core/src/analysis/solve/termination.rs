@@ -38,7 +38,7 @@ const ITERATORS: [&str; 17] = [
 
 /// For each member, why it may not end; empty if all do.
 pub fn unproven<'a>(lookup: &'a Lookup<'a>, members: &'a [Arc<Definition>]) -> Vec<Trace> {
-    if members.iter().all(|member| member.function.body.place.toolchain) {
+    if members.iter().all(|member| member.owner().is_taken_to_end()) {
         return Vec::new();
     }
     let index = members.iter().zip(0..).map(|(member, index)| (member.mfa(), index)).collect();
@@ -104,10 +104,10 @@ impl<'a> Walk<'a> {
                 .for_each(|(pattern, parameter)| self.bind(pattern, whole(parameter)));
             self.expr(&clause.body);
         }
-        // A protocol hands its arguments on as they are; of other computed calls nothing is known.
+        // A function with no text hands its arguments on as they are; of other computed calls nothing is known.
         for callee in self.lookup.computed_calls(function.mfa) {
             let arguments =
-                (0..callee.arity).map(|at| whole(at).filter(|_| function.role == Role::Protocol));
+                (0..callee.arity).map(|at| whole(at).filter(|_| function.role != Role::Plain));
             self.add(callee, arguments.collect(), function.body.line);
         }
     }

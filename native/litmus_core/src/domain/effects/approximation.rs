@@ -21,7 +21,7 @@ pub enum Progress {
 
 impl Approximation {
     pub fn widen(&mut self, new: &Outcome, site: Site) -> Progress {
-        if self.rounds > limits::UPDATES {
+        if self.rounds > limits::current().updates {
             return Progress::Settled;
         }
         let (effects_grew, shortened) =
@@ -32,10 +32,10 @@ impl Approximation {
             return if shortened { Progress::Shortened } else { Progress::Settled };
         }
         self.rounds += 1;
-        if site.place.toolchain {
+        if !site.place.owner.explains_unknowns() {
             self.outcome.saturate();
         }
-        if self.rounds > limits::UPDATES {
+        if self.rounds > limits::current().updates {
             let trace = Trace::origin(
                 site,
                 Action::Unknown(Box::new(Reason::Limit("a fixpoint did not settle"))),

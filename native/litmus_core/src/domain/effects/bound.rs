@@ -12,6 +12,10 @@ pub struct Bound(Option<Vec<Atom>>);
 impl Bound {
     pub const ANY: Bound = Bound(None);
 
+    pub fn of(members: Vec<Atom>) -> Bound {
+        Bound(Some(members))
+    }
+
     pub fn read(bound: &Term) -> Bound {
         Bound(bound.list().and_then(|names| names.iter().map(Term::atom).collect()))
     }

@@ -1,16 +1,19 @@
 //! "Runs code from argument n, under these handlers."
 
-use super::{Bound, Class};
-use crate::base::name::{Atom, Mfa, atom};
+use super::{Bound, Shield};
+use crate::base::name::{Atom, Mfa, atom, mix};
 
-use crate::domain::shape::{Origins, Shape};
+use crate::domain::shape::{Address, Origins, Shape};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Callback {
     /// One of the sources of [`Origins`].
     pub source: usize,
+    /// Where in the argument the code lies, if that is known.
+    pub address: Address,
     pub usage: Usage,
-    /// The code that it may be handed.
+    pub demand: Demand,
+    /// The code that it may be handed. For a module, the whole call: `{module, name, arguments}`.
     pub passed: Shape,
     pub shield: Shield,
 }
@@ -20,6 +23,21 @@ pub enum Usage {
     /// As a fun of this arity, or of any.
     Call(Option<usize>),
     Protocol(Protocol),
+    /// As a module, with the function's name and arity where the code gives them.
+    Module(Option<Atom>, Option<usize>),
+    /// As `value.field`, which is a call if the value is a module.
+    Field(Atom),
+}
+
+/// What follows when the supplied value comes from a table, a message or the like.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Demand {
+    /// It has to be code, so it is code that is not known.
+    Required,
+    /// It is data, of which only the code that can be seen is run.
+    Offered,
+    /// The same, where nothing suggests that it holds code, so that answers do not list it.
+    Incidental,
 }
 
 /// One use of a built-in protocol.
@@ -38,17 +56,6 @@ pub enum Protocol {
     Pop,
 }
 
-/// What the handlers around a callback are certain to stop.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Shield {
-    classes: [bool; 3],
-    pub rescued: Vec<Atom>,
-    /// A handler raises errors again as structs.
-    pub normalizes: bool,
-    /// A handler may look at what the callback fails with.
-    pub watched: bool,
-}
-
 /// "Hands argument n to a parameter that `@param_raises` bounds", so that the bound holds for the
 /// function's own callers too.
 #[derive(Clone, Debug, PartialEq)]
@@ -65,6 +72,20 @@ impl Callback {
     pub fn argument(&self) -> usize {
         self.source % Origins::ARGUMENT_COUNT
     }
+
+    /// Whether it is a call whose module or name the caller is to supply.
+    pub fn awaits_module(&self) -> bool {
+        matches!(self.usage, Usage::Module(..)) && self.demand == Demand::Required
+    }
+
+    /// Callbacks with one key are merged. Modules are kept apart, since a caller gets exactly the
+    /// one that it supplies.
+    pub(super) fn key(&self) -> u64 {
+        let how =
+            (self.source as u64 + 64) << 8 | (self.demand as u64) << 4 | self.shield.process as u64;
+        let address = if self.awaits_module() { self.address.bits() } else { 0 };
+        mix(mix(how, self.usage.digest()), address)
+    }
 }
 
 impl Usage {
@@ -72,6 +93,10 @@ impl Usage {
         match self {
             Usage::Call(arity) => 64 + arity.map_or(0, |arity| arity as u64 + 1),
             Usage::Protocol(protocol) => protocol as u64,
+            Usage::Module(name, arity) => {
+                mix(name.map_or(0, Atom::digest), Usage::Call(arity).digest())
+            }
+            Usage::Field(name) => name.digest(),
         }
     }
 }
@@ -87,52 +112,6 @@ impl Protocol {
             Protocol::Charlist => atom!("Elixir.List.Chars"),
             Protocol::Inspect => atom!("Elixir.Inspect"),
             Protocol::Fetch | Protocol::Update | Protocol::Pop => atom!("Elixir.Access"),
-        }
-    }
-}
-
-impl Shield {
-    pub fn of(classes: &[Class]) -> Shield {
-        Shield { classes: Class::ALL.map(|class| classes.contains(&class)), ..Shield::default() }
-    }
-
-    pub fn stops(&self, class: Class) -> bool {
-        self.classes[class as usize]
-    }
-
-    pub fn is_empty(&self) -> bool {
-        *self == Shield::default()
-    }
-
-    /// This shield inside `outer`.
-    pub fn inside(&self, outer: &Shield) -> Shield {
-        let mut rescued = [&self.rescued[..], &outer.rescued[..]].concat();
-        rescued.sort();
-        rescued.dedup();
-        Shield {
-            classes: Class::ALL.map(|class| self.stops(class) || outer.stops(class)),
-            rescued,
-            normalizes: self.normalizes || outer.normalizes,
-            watched: self.watched || outer.watched,
-        }
-    }
-
-    /// What both stop.
-    pub fn common(&self, other: &Shield) -> Shield {
-        let stopped = |shield: &Shield, name: &Atom| {
-            shield.stops(Class::Error) || shield.rescued.contains(name)
-        };
-        let mut rescued = self.inside(other).rescued;
-        rescued.retain(|name| stopped(self, name) && stopped(other, name));
-        let classes = Class::ALL.map(|class| self.stops(class) && other.stops(class));
-        if classes[Class::Error as usize] {
-            rescued.clone_from(&self.rescued);
-        }
-        Shield {
-            classes,
-            rescued,
-            normalizes: self.normalizes || other.normalizes,
-            watched: self.watched || other.watched,
         }
     }
 }

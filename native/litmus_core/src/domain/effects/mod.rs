@@ -5,18 +5,20 @@ mod approximation;
 mod bound;
 mod callback;
 mod naming;
+mod shield;
 mod trace;
 
 pub use approximation::{Approximation, Progress};
 pub use bound::Bound;
-pub use callback::{Callback, Forwarded, Protocol, Shield, Usage};
+pub use callback::{Callback, Demand, Forwarded, Protocol, Usage};
 pub(crate) use naming::reason;
 pub use naming::{Name, RawReasons, raw_reason, stacktrace, unnamed};
+pub use shield::{Process, Shield};
 pub use trace::{Action, Construct, Place, Reason, Site, Step, Trace};
 
 use crate::base::limits;
 use crate::base::name::{Atom, atom, mix};
-use crate::domain::shape::{Kinds, Origins, Part, Shape};
+use crate::domain::shape::{Kinds, Origins, Part, Shape, Supply};
 use std::sync::Arc;
 
 #[derive(Clone, Debug, Default)]
@@ -44,6 +46,10 @@ pub enum Event {
     Diverges,
     /// Produces elements without end, which is harmless unless all of them are wanted.
     Endless,
+    /// A linked process may fail, which ends this one. No handler stops that.
+    Killed,
+    /// Rests on the closed world: a module that nobody supplies is one of those in the build.
+    ClosedWorld,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,6 +119,15 @@ impl Event {
         Event::Tag(name, if name == atom!("nif") { Level::Nif } else { Level::SideEffects })
     }
 
+    /// Whether it gives the world or a callback a say in what is returned.
+    pub fn is_choice(&self) -> bool {
+        match self {
+            Event::Tag(..) => true,
+            Event::Runs(callback) => matches!(callback.usage, Usage::Call(_) | Usage::Module(..)),
+            _ => false,
+        }
+    }
+
     /// Whether both may be the same failure, or are the same event.
     pub fn resembles(&self, other: &Event) -> bool {
         match (self, other) {
@@ -134,7 +149,7 @@ impl Event {
                 mix(failure_key(*class, *tier) ^ u64::from(group) << 8, key)
             }
             Event::Tag(name, level) => mix(name.digest(), *level as u64),
-            Event::Runs(callback) => mix(callback.source as u64 + 64, callback.usage.digest()),
+            Event::Runs(callback) => callback.key(),
             Event::Forwards(forwarded) => mix(
                 forwarded.callee.digest(),
                 (forwarded.argument << 8 | forwarded.position) as u64,
@@ -142,6 +157,8 @@ impl Event {
             Event::Unknown => 1,
             Event::Diverges => 2,
             Event::Endless => 3,
+            Event::Killed => 4,
+            Event::ClosedWorld => 5,
         }
     }
 
@@ -152,8 +169,10 @@ impl Event {
             (Event::Runs(callback), Event::Runs(other)) if callback != other => {
                 let mut merged = Callback::clone(callback);
                 merged.shield = merged.shield.common(&other.shield);
-                let changed =
-                    grow(&mut merged.passed, &other.passed) || merged.shield != callback.shield;
+                merged.address = merged.address.join(other.address);
+                let changed = grow(&mut merged.passed, &other.passed)
+                    || merged.shield != callback.shield
+                    || merged.address != callback.address;
                 *callback = Arc::new(merged);
                 changed
             }
@@ -265,29 +284,6 @@ impl Effects {
         self
     }
 
-    /// What gets past a shield.
-    pub fn behind(&self, shield: &Shield, raw_reasons: &RawReasons) -> Effects {
-        self.map(|fact| match &fact.event {
-            Event::Failure(class, ..) if shield.stops(*class) => None,
-            Event::Failure(Class::Error, tier, value) => {
-                let mut value = value.clone();
-                if shield.normalizes {
-                    value.include(&raw_reasons.normalize(&value));
-                }
-                let left = shield
-                    .rescued
-                    .iter()
-                    .fold(value, |left, name| raw_reasons.rescue(&left, *name).1);
-                Some(Event::Failure(Class::Error, *tier, left))
-            }
-            Event::Runs(callback) => Some(Event::Runs(Arc::new(Callback {
-                shield: callback.shield.inside(shield),
-                ..Callback::clone(callback)
-            }))),
-            other => Some(other.clone()),
-        })
-    }
-
     /// One round of a fixpoint: says whether the events grew, and whether a trace got shorter.
     fn widen(&mut self, new: &Effects, round: u32) -> (bool, bool) {
         let lengths = |effects: &Effects| -> u64 {
@@ -304,14 +300,15 @@ impl Effects {
 
     pub fn level(&self) -> Level {
         let levels = self.facts.iter().map(|fact| match &fact.event {
-            Event::Failure(_, Tier::Error, _) => Level::Exceptions,
+            Event::Failure(_, Tier::Error, _) | Event::Killed => Level::Exceptions,
             Event::Tag(_, level) => *level,
             Event::Unknown => Level::Unknown,
             Event::Failure(_, Tier::Defect, _)
             | Event::Runs(_)
             | Event::Forwards(_)
             | Event::Diverges
-            | Event::Endless => Level::Pure,
+            | Event::Endless
+            | Event::ClosedWorld => Level::Pure,
         });
         levels.max().unwrap_or(Level::Pure)
     }
@@ -330,15 +327,11 @@ impl Effects {
         };
         let first = step.map(|step| &**step).or(rest.map(Trace::first));
         let mut key = first.filter(|_| self.by_site).map_or(key, |step| mix(key, step.digest()));
-        // The whitelist corrects what Elixir and OTP do by themselves, so that is kept apart from
-        // the same event in a callback.
-        let is_internal = step.is_none_or(|step| step.site.place.toolchain)
-            && rest.is_none_or(Trace::is_within_toolchain);
-        let find = |key| {
-            self.facts
-                .iter()
-                .position(|fact| fact.key == key && fact.trace.is_within_toolchain() == is_internal)
-        };
+        // An entry corrects what a library does by itself, so that is kept apart from the same
+        // event in a callback.
+        let owner = Trace::owner_of(step, rest);
+        let find =
+            |key| self.facts.iter().position(|fact| fact.key == key && fact.trace.owner() == owner);
         let mut index = find(key);
         if index.is_none()
             && let Some(overflow) = self.overflow_key(event)
@@ -360,7 +353,7 @@ impl Effects {
     /// Where a new failure goes when its class already has every value, or many.
     fn overflow_key(&self, event: &Event) -> Option<u64> {
         let Event::Failure(class, tier, value) = event else { return None };
-        let is_crowded = self.facts.len() >= limits::FAILURE_VALUES;
+        let is_crowded = self.facts.len() >= limits::current().failure_values;
         if self.by_site || (*class == Class::Error && (!is_crowded || is_reported(value))) {
             return None;
         }
@@ -376,7 +369,7 @@ impl Effects {
                 _ => {}
             }
         }
-        (count >= limits::FAILURE_VALUES).then(|| failure_key(*class, *tier))
+        (count >= limits::current().failure_values).then(|| failure_key(*class, *tier))
     }
 }
 
@@ -399,13 +392,18 @@ impl Outcome {
                     true
                 }
                 Event::Failure(Class::Error, Tier::Error, value) if value.is(Kinds::MAP) => {
-                    *value = value.substitute(&[]);
+                    *value = value.substitute(&Supply::NOTHING);
                     true
                 }
                 Event::Failure(..) | Event::Runs(_) | Event::Forwards(_) => false,
-                Event::Tag(..) | Event::Unknown | Event::Diverges | Event::Endless => true,
+                Event::Tag(..)
+                | Event::Unknown
+                | Event::Diverges
+                | Event::Endless
+                | Event::Killed
+                | Event::ClosedWorld => true,
             });
-            self.value = self.value.truncate(2).substitute(&[]);
+            self.value = self.value.truncate(2).substitute(&Supply::NOTHING);
         }
     }
 }

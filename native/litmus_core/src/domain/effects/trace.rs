@@ -2,7 +2,8 @@
 
 use super::Protocol;
 use crate::base::error::ModuleError;
-use crate::base::name::{Atom, Mfa, mix};
+use crate::base::name::{Atom, Mfa, atom, mix};
+use crate::domain::Owner;
 use crate::domain::ir::Line;
 use crate::domain::patterns::Witness;
 use std::sync::Arc;
@@ -12,8 +13,7 @@ use std::sync::Arc;
 pub struct Place {
     pub function: Mfa,
     pub file: Atom,
-    /// Part of Elixir or OTP.
-    pub toolchain: bool,
+    pub owner: Owner,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +33,8 @@ pub enum Action {
     Call(Mfa),
     CallFun,
     Dispatch(Atom),
+    /// A call of this name and arity on a module that is not known where it is written.
+    CallModule(Option<Atom>, Option<usize>),
     Raise,
     Throw,
     Exit,
@@ -85,7 +87,14 @@ struct Node {
     step: Arc<Step>,
     rest: Option<Trace>,
     length: u32,
-    toolchain: bool,
+    owner: Owner,
+}
+
+impl Place {
+    /// The file of a function that the analysis made up, whose steps are not shown.
+    pub fn nowhere() -> Atom {
+        atom!("$nowhere")
+    }
 }
 
 impl Site {
@@ -109,7 +118,7 @@ impl Trace {
     pub fn new(step: Arc<Step>, rest: Option<&Trace>) -> Trace {
         Trace(Arc::new(Node {
             length: rest.map_or(0, Trace::length) + 1,
-            toolchain: step.site.place.toolchain && rest.is_none_or(Trace::is_within_toolchain),
+            owner: Trace::owner_of(Some(&step), rest),
             rest: rest.cloned(),
             step,
         }))
@@ -119,12 +128,29 @@ impl Trace {
         Trace::new(Arc::new(Step { site, action }), None)
     }
 
+    /// This trace, with `rest` in the place of its last step.
+    pub fn leading_to(&self, rest: &Trace) -> Trace {
+        let nodes: Vec<&Trace> = std::iter::successors(Some(self), |trace| trace.rest()).collect();
+        nodes
+            .iter()
+            .rev()
+            .skip(1)
+            .fold(rest.clone(), |rest, node| Trace::new(node.0.step.clone(), Some(&rest)))
+    }
+
     pub fn length(&self) -> u32 {
         self.0.length
     }
 
-    pub fn is_within_toolchain(&self) -> bool {
-        self.0.toolchain
+    /// Of the owners of its steps, the nearest to the user.
+    pub fn owner(&self) -> Owner {
+        self.0.owner
+    }
+
+    /// The same for the trace that these would make.
+    pub fn owner_of(step: Option<&Arc<Step>>, rest: Option<&Trace>) -> Owner {
+        let first = step.map(|step| step.site.place.owner);
+        first.max(rest.map(Trace::owner)).unwrap_or(Owner::Toolchain)
     }
 
     pub fn first(&self) -> &Step {

@@ -13,6 +13,7 @@ pub use pattern::{BitsPattern, MapPattern, Pattern};
 pub use primitive::{Arithmetic, Primitive};
 
 use crate::base::name::{Atom, Mfa};
+use crate::domain::Owner;
 use crate::domain::effects::{Construct, Place, Reason, Site};
 use crate::domain::shape::{Kinds, Shape};
 use std::sync::Arc;
@@ -26,6 +27,8 @@ pub struct Function {
     pub role: Role,
     /// Written by a macro.
     pub generated: bool,
+    /// The module of the macro that wrote it.
+    pub written_by: Option<Atom>,
     /// Whether a missing clause may fail as a `case` does. That is how a compiler before OTP 25
     /// inlines, and Elixir itself may have been built by one.
     pub inlined: bool,
@@ -48,8 +51,19 @@ pub enum Role {
     Plain,
     /// A protocol's function, which stands for its implementations.
     Protocol,
+    /// Stands for every function of its name and arity that an unknown module may have.
+    Implementations(Among),
     /// A stub that native code replaces.
     Nif,
+}
+
+/// The modules of the build that a call on an unknown module may reach.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Among {
+    /// Those that implement a behaviour with this callback.
+    Behaviours,
+    /// All that export the function.
+    Exporters,
 }
 
 /// The clauses of a function or a fun.
@@ -303,8 +317,41 @@ pub enum Mark {
 }
 
 impl Body {
+    /// The body of a function that has no text.
+    pub fn empty(place: Place) -> Body {
+        Body {
+            place,
+            line: 0,
+            arity: place.function.arity,
+            clauses: Box::new([]),
+            slots: 0,
+            size: 0,
+        }
+    }
+
     pub fn site(&self) -> Site {
         Site { place: self.place, line: self.line }
+    }
+}
+
+impl Function {
+    /// The function that stands for those of the same name and arity in other modules. It is in no file.
+    pub fn joining(mfa: Mfa, among: Among) -> Function {
+        Function {
+            mfa,
+            kind: FunctionKind::Public,
+            role: Role::Implementations(among),
+            generated: true,
+            written_by: None,
+            inlined: false,
+            body: Body::empty(Place {
+                function: mfa,
+                file: Place::nowhere(),
+                owner: Owner::Toolchain,
+            }),
+            calls: Box::new([]),
+            marks: Box::new([]),
+        }
     }
 }
 

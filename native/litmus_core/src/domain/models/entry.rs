@@ -1,9 +1,9 @@
 //! One function's entry, as it is written and as it is used.
 
-use super::parse;
+use super::parse::{self, Scope};
 use super::template::{Operation, Template};
 use crate::base::name::{Atom, Mfa, mix};
-use crate::domain::effects::{Class, Event, Level, Shield, Tier};
+use crate::domain::effects::{Class, Demand, Event, Level, Shield, Tier};
 use crate::domain::shape::{Key, MapShape, Shape};
 use serde::Deserialize;
 use std::sync::Arc;
@@ -26,6 +26,8 @@ pub struct Written {
     endless: Option<bool>,
     lazy: Option<Box<Written>>,
     infer: Option<bool>,
+    #[serde(rename = "as")]
+    alike: Option<String>,
     when: Option<String>,
     #[serde(default)]
     cases: Vec<Written>,
@@ -54,14 +56,39 @@ pub struct Entry {
     drops: Vec<String>,
 }
 
-const TAGS: [&str; 9] =
-    ["io", "file", "network", "process", "state", "time", "random", "system", "nif"];
+const TAGS: [&str; 10] =
+    ["io", "file", "network", "database", "process", "state", "time", "random", "system", "nif"];
 
 impl Entry {
-    pub fn compile(written: &Written, mfa: Mfa, id: u64) -> Result<Entry, String> {
-        let one = |text: &String| parse::template(text, mfa.arity);
+    /// Code that is taken at its word. It may still run the funs that it is given.
+    pub fn trusted(mfa: Mfa, events: Vec<Event>) -> Entry {
+        let arguments = Template::Union((0..mfa.arity).map(Template::Argument).collect());
+        Entry {
+            id: mfa.digest(),
+            mfa,
+            events,
+            defects: Vec::new(),
+            lists_errors: true,
+            takes: None,
+            returns: None,
+            calls: vec![Template::Operation(
+                Operation::Escape(Demand::Incidental),
+                vec![arguments],
+            )],
+            feeds_back: false,
+            shield: Shield::default(),
+            lazy: None,
+            cases: Vec::new(),
+            infer: false,
+            drops: Vec::new(),
+        }
+    }
+
+    pub(super) fn compile(written: &Written, scope: Scope, id: u64) -> Result<Entry, String> {
+        let mfa = scope.function;
+        let one = |text: &String| parse::template(text, scope);
         let each_argument = |text: &String| {
-            let templates = parse::templates(text, mfa.arity)?;
+            let templates = parse::templates(text, scope)?;
             (templates.len() == mfa.arity)
                 .then_some(templates)
                 .ok_or(format!("{text:?} is not of arity {}", mfa.arity))
@@ -79,10 +106,17 @@ impl Entry {
         events.extend(written.marks()?);
         let calls: Vec<Template> =
             written.calls.iter().flatten().map(one).collect::<Result<_, _>>()?;
-        let returns = written.returns.as_ref().map(one).transpose()?;
+        let alike = written.alike.as_ref().map(|module| {
+            let callee = Mfa { module: parse::module(module), ..mfa };
+            Template::Operation(
+                Operation::Invoke(callee),
+                (0..mfa.arity).map(Template::Argument).collect(),
+            )
+        });
+        let returns = written.returns.as_ref().map(one).transpose()?.or(alike);
         let cases = written.cases.iter().zip(2..).map(|(case, index)| {
             let when = each_argument(case.when.as_ref().ok_or("a case has no \"when\"")?)?;
-            Ok((when, Arc::new(Entry::compile(&case.over(written), mfa, mix(id, index))?)))
+            Ok((when, Arc::new(Entry::compile(&case.over(written), scope, mix(id, index))?)))
         });
         Ok(Entry {
             id,
@@ -98,7 +132,7 @@ impl Entry {
             lazy: written
                 .lazy
                 .as_ref()
-                .map(|lazy| Entry::compile(lazy, mfa, mix(id, 1)).map(Arc::new))
+                .map(|lazy| Entry::compile(lazy, scope, mix(id, 1)).map(Arc::new))
                 .transpose()?,
             cases: cases.collect::<Result<_, String>>()?,
             infer: written.infers(),
@@ -114,7 +148,9 @@ impl Entry {
             | Event::Forwards(_)
             | Event::Unknown
             | Event::Diverges
-            | Event::Endless => return false,
+            | Event::Endless
+            | Event::Killed
+            | Event::ClosedWorld => return false,
         };
         self.drops.iter().any(|dropped| dropped == name)
     }
@@ -148,6 +184,7 @@ impl Written {
             endless: own.endless.or(base.endless),
             lazy: own.lazy.or(base.lazy),
             infer: own.infer.or(base.infer),
+            alike: own.alike.or(base.alike),
             drops: own.drops.or(base.drops),
             ..Written::default()
         }
@@ -216,4 +253,10 @@ fn mentions_result(template: &Template) -> bool {
 fn calls_and_reads(template: &Template) -> bool {
     mentions_result(template)
         && template.mentions(&|inner| matches!(inner, Template::Operation(Operation::Call, _)))
+}
+
+impl std::fmt::Debug for Entry {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "the entry of {:?}", self.mfa)
+    }
 }

@@ -1,82 +1,176 @@
-//! The summaries in `priv/stdlib/*.json`.
+//! What is said of functions in place of reading them: the whitelist in `priv/stdlib`, and the
+//! models of libraries.
 
+mod catalogue;
 mod entry;
+mod file;
 mod parse;
 mod template;
+mod version;
 
-pub use entry::Entry;
-pub use template::{Extent, Operation, Template, admit_all, sized};
+pub use catalogue::{Installed, ModelFile, Source, Status, load};
+pub(crate) use entry::Entry;
+pub(crate) use template::{Extent, Operation, Template, admit_all, sized};
 
-use crate::base::name::{Atom, Mfa, atom, digest, mix};
+use crate::base::name::{Atom, Mfa, atom};
 use entry::Written;
-use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
+use file::{File, Section};
+use parse::{Helpers, Scope};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
 #[derive(Default)]
 pub struct Models {
-    entries: FxHashMap<Mfa, Arc<Entry>>,
-    /// The `"*"` entries.
-    defaults: FxHashMap<Atom, Arc<Entry>>,
+    /// A module's `"*"` entry is under that name, with arity 0.
+    functions: Entries,
+    internal: Entries,
+    /// By the module whose macro writes the function. Each is compiled for the module it is in.
+    generated: FxHashMap<Mfa, Arc<(Written, Arc<Helpers>)>>,
+    /// By behaviour.
+    callbacks: Entries,
+    indexing: FxHashSet<Mfa>,
+    /// The modules that the whitelist describes.
+    whitelisted: FxHashSet<Atom>,
 }
 
-type File = BTreeMap<String, BTreeMap<String, Written>>;
+type Entries = FxHashMap<Mfa, Arc<Entry>>;
 
 impl Models {
-    /// Reads files, given by name and content. An error names the file and the entry.
-    pub fn parse(files: &[(String, Vec<u8>)]) -> Result<Models, String> {
-        let mut models = Models::default();
-        for (name, bytes) in files {
-            let file: File =
-                serde_json::from_slice(bytes).map_err(|error| format!("{name}: {error}"))?;
-            for (module, entries) in &file {
-                for (functions, written) in entries {
-                    let added = models.add(parse::module(module), functions, written);
-                    added
-                        .map_err(|problem| format!("{name}: {module} {functions:?}: {problem}"))?;
+    pub(crate) fn entry(&self, mfa: Mfa) -> Option<&Arc<Entry>> {
+        self.functions.get(&mfa)
+    }
+
+    pub(crate) fn default_for(&self, module: Atom) -> Option<&Arc<Entry>> {
+        self.functions.get(&every_function(module))
+    }
+
+    /// What replaces the function when the toolchain itself calls it.
+    pub(crate) fn internal(&self, mfa: Mfa) -> Option<&Arc<Entry>> {
+        self.internal.get(&mfa)
+    }
+
+    /// The entry of a function that a macro of `writer` wrote.
+    pub(crate) fn generated(&self, mfa: Mfa, writer: Atom) -> Option<Arc<Entry>> {
+        let own = self.generated.get(&Mfa { module: writer, ..mfa });
+        let (written, helpers) = &**own.or_else(|| self.generated.get(&every_function(writer)))?;
+        Entry::compile(written, Scope { function: mfa, helpers }, mfa.digest()).ok().map(Arc::new)
+    }
+
+    /// What the implementations of a callback do, for each behaviour that has such an entry.
+    pub(crate) fn callbacks(&self, name: Atom, arity: usize) -> Vec<&Arc<Entry>> {
+        let all = self.callbacks.values();
+        let mut found: Vec<_> =
+            all.filter(|entry| (entry.mfa.name, entry.mfa.arity) == (name, arity)).collect();
+        found.sort_unstable_by_key(|entry| entry.mfa);
+        found
+    }
+
+    /// Whether the function fails only on an index that is out of range.
+    pub(crate) fn is_indexing(&self, mfa: Mfa) -> bool {
+        self.indexing.contains(&mfa)
+    }
+
+    /// The keys of the whitelist; `"*"` stands for a whole module.
+    pub(crate) fn whitelist(&self) -> impl Iterator<Item = Mfa> {
+        self.functions.keys().copied().filter(|mfa| self.whitelisted.contains(&mfa.module))
+    }
+
+    /// An error names the entry.
+    fn compile(file: &File) -> Result<Models, String> {
+        let mut helpers = Helpers::default();
+        for (names, entry) in &file.helpers.0 {
+            let mut add = || -> Result<(), String> {
+                for mfa in functions(atom!("helpers"), names)? {
+                    let scope = Scope { function: mfa, helpers: &helpers };
+                    let id = crate::base::name::digest(entry.to_string().as_bytes()) ^ mfa.digest();
+                    let compiled = Entry::compile(&file::written(entry)?, scope, id)?;
+                    insert(&mut helpers, mfa, Arc::new(compiled))?;
                 }
-            }
-        }
-        Ok(models)
-    }
-
-    /// Changes whenever the files do.
-    pub fn stamp(files: &[(String, Vec<u8>)]) -> u64 {
-        files.iter().fold(0, |stamp, (_, bytes)| mix(stamp, digest(bytes)))
-    }
-
-    pub fn entry(&self, mfa: Mfa) -> Option<&Arc<Entry>> {
-        self.entries.get(&mfa)
-    }
-
-    pub fn default_for(&self, module: Atom) -> Option<&Arc<Entry>> {
-        self.defaults.get(&module)
-    }
-
-    pub fn functions(&self) -> impl Iterator<Item = Mfa> {
-        self.entries.keys().copied()
-    }
-
-    /// The modules with a `"*"` entry.
-    pub fn modules(&self) -> impl Iterator<Item = Atom> {
-        self.defaults.keys().copied()
-    }
-
-    fn add(&mut self, module: Atom, functions: &str, written: &Written) -> Result<(), String> {
-        let compile = |mfa: Mfa| Entry::compile(written, mfa, mfa.digest()).map(Arc::new);
-        for function in functions.split_whitespace() {
-            let repeated = if function == "*" && written.infers() {
-                self.defaults.insert(module, compile(Mfa::new(module, atom!("*"), 0))?)
-            } else {
-                let (name, arity) = function.rsplit_once('/').ok_or("expected name/arity")?;
-                let arity: u8 = arity.parse().map_err(|_| "expected name/arity")?;
-                let mfa = Mfa::new(module, Atom::new(name), arity.into());
-                self.entries.insert(mfa, compile(mfa)?)
+                Ok(())
             };
-            if repeated.is_some() {
-                return Err(format!("{function} has another entry"));
-            }
+            add().map_err(|problem| format!("the helper {names:?}: {problem}"))?;
         }
-        Ok(())
+        let helpers = Arc::new(helpers);
+        let compile = |written: &Written, mfa: Mfa| {
+            Entry::compile(written, Scope { function: mfa, helpers: &helpers }, mfa.digest())
+                .map(Arc::new)
+        };
+        let mut indexing = FxHashSet::default();
+        for (module, names) in &file.indexing.0 {
+            indexing.extend(functions(parse::module(module), names)?);
+        }
+        Ok(Models {
+            functions: section(&file.functions, compile)?,
+            internal: section(&file.internal, compile)?,
+            callbacks: section(&file.callbacks, compile)?,
+            generated: section(&file.generated, |written, mfa| {
+                compile(written, mfa).map(|_| Arc::new((written.clone(), helpers.clone())))
+            })?,
+            indexing,
+            whitelisted: FxHashSet::default(),
+        })
+    }
+
+    /// Lets the entries of `later` replace those for the same functions.
+    fn overlay(&mut self, later: Models) {
+        self.functions.extend(later.functions);
+        self.internal.extend(later.internal);
+        self.generated.extend(later.generated);
+        self.callbacks.extend(later.callbacks);
+        self.indexing.extend(later.indexing);
+    }
+
+    /// The modules that its entries name.
+    fn modules(&self) -> impl Iterator<Item = Atom> {
+        let keys = self.functions.keys().chain(self.generated.keys()).chain(self.callbacks.keys());
+        keys.map(|mfa| mfa.module)
+    }
+}
+
+fn every_function(module: Atom) -> Mfa {
+    Mfa::new(module, atom!("*"), 0)
+}
+
+fn section<T>(
+    section: &Section,
+    compile: impl Fn(&Written, Mfa) -> Result<T, String>,
+) -> Result<FxHashMap<Mfa, T>, String> {
+    let mut entries = FxHashMap::default();
+    for (module, members) in &section.0 {
+        for (names, entry) in &members.0 {
+            let mut add = || -> Result<(), String> {
+                let written = file::written(entry)?;
+                for mfa in functions(parse::module(module), names)? {
+                    if mfa == every_function(mfa.module) && !written.infers() {
+                        return Err(
+                            "\"*\" takes only a correction, with \"infer\": true".to_owned()
+                        );
+                    }
+                    insert(&mut entries, mfa, compile(&written, mfa)?)?;
+                }
+                Ok(())
+            };
+            add().map_err(|problem| format!("{module} {names:?}: {problem}"))?;
+        }
+    }
+    Ok(entries)
+}
+
+fn functions(module: Atom, names: &str) -> Result<Vec<Mfa>, String> {
+    let function = |text: &str| {
+        if text == "*" {
+            return Some(every_function(module));
+        }
+        let (name, arity) = text.rsplit_once('/')?;
+        Some(Mfa::new(module, Atom::new(name), arity.parse::<u8>().ok()?.into()))
+    };
+    let found = names.split_whitespace().map(function).collect::<Option<Vec<_>>>();
+    found.filter(|found| !found.is_empty()).ok_or_else(|| "expected name/arity".to_owned())
+}
+
+fn insert<T>(entries: &mut FxHashMap<Mfa, T>, mfa: Mfa, entry: T) -> Result<(), String> {
+    match entries.insert(mfa, entry) {
+        Some(_) => Err(format!("{}/{} has another entry", mfa.name, mfa.arity)),
+        None => Ok(()),
     }
 }

@@ -1,26 +1,38 @@
 //! Reads the text of a shape, such as `{:ok, [result($2)]} | :error`.
 
+use super::Entry;
 use super::template::{Extent, MapTemplate, Operation, Template};
 use crate::base::limits;
 use crate::base::name::{Atom, Mfa};
-use crate::domain::effects::Protocol;
+use crate::domain::effects::{Demand, Process, Protocol};
 use crate::domain::shape::{Key, Kinds, Range, Shape};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 type Parsed<T> = Result<T, String>;
+
+pub type Helpers = FxHashMap<Mfa, Arc<Entry>>;
+
+/// What a shape may refer to.
+#[derive(Clone, Copy)]
+pub struct Scope<'a> {
+    pub function: Mfa,
+    pub helpers: &'a Helpers,
+}
 
 /// What library code fails with when it is handed a wrong kind of argument.
 const MISUSE: &str = ":badarg | :badarith | :function_clause | :if_clause | {:badmatch, _} \
     | {:case_clause, _} | {:try_clause, _} | {:badmap, _} | {:badkey, _} | {:badkey, _, _} \
     | {:badbool, _, _} | {:badrecord, _} | {:bad_generator, _} | %ArgumentError{}";
 
-/// Shapes with commas between them, for a function of this arity.
-pub fn templates(text: &str, arity: usize) -> Parsed<Vec<Template>> {
-    let mut parser = Parser { rest: text, arity, depth: 0 };
+/// Shapes with commas between them.
+pub fn templates(text: &str, scope: Scope) -> Parsed<Vec<Template>> {
+    let mut parser = Parser { rest: text, scope, depth: 0 };
     parser.until("").map_err(|problem| format!("{problem} in {text:?}"))
 }
 
-pub fn template(text: &str, arity: usize) -> Parsed<Template> {
-    let one = <[Template; 1]>::try_from(templates(text, arity)?);
+pub fn template(text: &str, scope: Scope) -> Parsed<Template> {
+    let one = <[Template; 1]>::try_from(templates(text, scope)?);
     one.map(|[only]| only).map_err(|_| format!("expected one shape in {text:?}"))
 }
 
@@ -31,7 +43,7 @@ pub fn module(name: &str) -> Atom {
 
 struct Parser<'a> {
     rest: &'a str,
-    arity: usize,
+    scope: Scope<'a>,
     depth: usize,
 }
 
@@ -149,15 +161,8 @@ impl<'a> Parser<'a> {
                 .ok_or("a wrong arity".into());
         }
         if self.eat("(") {
-            let (operation, count) =
-                operation(word).ok_or_else(|| format!("unknown form {word:?}"))?;
             let operands = self.until(")")?;
-            let is_right = operands.len() == count
-                || (matches!(operation, Operation::Call | Operation::Apply)
-                    && operands.len() > count);
-            return is_right
-                .then_some(Template::Operation(operation, operands))
-                .ok_or(format!("{word} takes {count}"));
+            return self.form(word, operands);
         }
         Ok(match word {
             "fun" if self.eat("/") => Template::Fun(self.count()?),
@@ -167,12 +172,28 @@ impl<'a> Parser<'a> {
             "map" => Template::Opaque(Kinds::MAP),
             "list" => Template::Opaque(Kinds::LIST),
             "stream" => Template::Stream,
-            "misuse" => template(MISUSE, 0)?,
+            "self" => Template::Plain(Shape::atom(self.scope.function.module)),
+            "misuse" => template(MISUSE, self.scope)?,
             _ if word.starts_with(char::is_uppercase) => Template::Plain(Shape::atom(module(word))),
             _ => Template::Plain(Shape::of(
                 plain(word).ok_or_else(|| format!("unknown shape {word:?}"))?,
             )),
         })
+    }
+
+    fn form(&self, word: &str, operands: Vec<Template>) -> Parsed<Template> {
+        let helper = Mfa::new(Atom::new("helpers"), Atom::new(word), operands.len());
+        if let Some(helper) = self.scope.helpers.get(&helper) {
+            return Ok(Template::Helper(helper.clone(), operands));
+        }
+        let unknown =
+            || format!("{word}/{} is neither a form nor an earlier helper", operands.len());
+        let (operation, count) = operation(word).ok_or_else(unknown)?;
+        let takes_more = matches!(operation, Operation::Call | Operation::Apply | Operation::Offer);
+        match operands.len() == count || (takes_more && operands.len() > count) {
+            true => Ok(Template::Operation(operation, operands)),
+            false => Err(format!("{word} takes {count}")),
+        }
     }
 
     /// `Enum.map/2` or `:lists.map/2`.
@@ -200,8 +221,9 @@ impl<'a> Parser<'a> {
     }
 
     fn position(&mut self) -> Parsed<usize> {
-        let position =
-            usize::try_from(self.integer()?).ok().filter(|n| (1..=self.arity).contains(n));
+        let position = usize::try_from(self.integer()?)
+            .ok()
+            .filter(|n| (1..=self.scope.function.arity).contains(n));
         position.map(|position| position - 1).ok_or_else(|| "no such argument".to_owned())
     }
 
@@ -279,10 +301,19 @@ fn operation(word: &str) -> Option<(Operation, usize)> {
         "except" => (Operation::Except, 2),
         "sized" => (Operation::Sized, 2),
         "named" => (Operation::Named, 1),
-        "apart" => (Operation::Apart, 1),
+        "get" => (Operation::Get, 2),
+        "put" => (Operation::Put, 3),
+        "struct" => (Operation::Struct, 1),
+        "structs" => (Operation::Structs, 1),
+        "apart" => (Operation::In(Process::Apart), 1),
+        "linked" => (Operation::In(Process::Linked), 1),
+        "catch" => (Operation::Catch, 3),
+        "offer" => (Operation::Offer, 2),
+        "gather" => (Operation::Gather, 2),
+        "visit" => (Operation::Escape(Demand::Offered), 1),
         "call" => (Operation::Call, 1),
         "apply" => (Operation::Apply, 2),
-        "escape" => (Operation::Escape, 1),
+        "escape" => (Operation::Escape(Demand::Required), 1),
         "each" => (all(Protocol::Enumerate), 1),
         "some" => (Operation::Use(Protocol::Enumerate, Extent::Some), 1),
         "pass" => (Operation::Use(Protocol::Enumerate, Extent::Passed), 1),

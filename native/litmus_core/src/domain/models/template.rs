@@ -1,8 +1,10 @@
-//! The shapes that whitelist entries are written in; `guides/whitelist.md` is their manual.
+//! The shapes that entries are written in; `guides/models.md` is their manual.
 
+use super::Entry;
 use crate::base::name::{Atom, Mfa};
-use crate::domain::effects::Protocol;
+use crate::domain::effects::{Demand, Process, Protocol};
 use crate::domain::shape::{Key, Kinds, MapShape, Shape};
+use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 pub enum Template {
@@ -20,6 +22,8 @@ pub enum Template {
     Result(usize),
     Stream,
     Operation(Operation, Vec<Template>),
+    /// A use of one of the model's helpers.
+    Helper(Arc<Entry>, Vec<Template>),
 }
 
 #[derive(Clone, Debug)]
@@ -42,14 +46,28 @@ pub enum Operation {
     Sized,
     /// The atoms that are known by name.
     Named,
+    /// The value under a key, and the map with another value there.
+    Get,
+    Put,
+    /// A struct of each of these modules.
+    Struct,
+    /// The structs at any depth.
+    Structs,
     /// Code that runs in another process.
-    Apart,
+    In(Process),
+    /// Code, some of whose failures are caught.
+    Catch,
     Call,
     /// A call of a named function.
     Invoke(Mfa),
     /// A call of a module and a name.
     Apply,
-    Escape,
+    /// The same on each module that is named inside a value, if it has the function.
+    Offer,
+    /// The modules inside a value, those inside what one of their functions returns, and so on.
+    Gather,
+    /// A call of every fun inside a value.
+    Escape(Demand),
     Use(Protocol, Extent),
 }
 
@@ -96,7 +114,8 @@ impl Template {
             | Template::Argument(_)
             | Template::Result(_)
             | Template::Stream
-            | Template::Operation(..) => other(self),
+            | Template::Operation(..)
+            | Template::Helper(..) => other(self),
         }
     }
 
@@ -143,7 +162,8 @@ impl Template {
             Template::Argument(_)
             | Template::Result(_)
             | Template::Stream
-            | Template::Operation(..) => false,
+            | Template::Operation(..)
+            | Template::Helper(..) => false,
         }
     }
 
@@ -164,7 +184,10 @@ impl Template {
     pub fn mentions(&self, test: &impl Fn(&Template) -> bool) -> bool {
         test(self)
             || match self {
-                Template::Tuple(inner) | Template::Union(inner) | Template::Operation(_, inner) => {
+                Template::Tuple(inner)
+                | Template::Union(inner)
+                | Template::Operation(_, inner)
+                | Template::Helper(_, inner) => {
                     inner.iter().any(|template| template.mentions(test))
                 }
                 Template::List(items) => items.mentions(test),

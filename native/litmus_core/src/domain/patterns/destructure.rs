@@ -56,8 +56,9 @@ impl Matcher<'_> {
     fn tuple(&self, patterns: &[Pattern], shape: &Shape, bound: &mut Bindings) -> Shape {
         let mut builder = Builder::default();
         if shape.opaque_kinds().meets(Kinds::TUPLE) {
-            let inner = shape.inner();
-            let items = self.row(patterns, std::iter::repeat(&inner), bound);
+            let inner: SmallVec<[Shape; 4]> =
+                shape.opaque_elements().take(patterns.len()).collect();
+            let items = self.row(patterns, inner.iter(), bound);
             builder.extend(items.map(|items| Part::Tuple(items.into_iter().collect())));
         }
         for items in shape.tuples().filter(|items| items.len() == patterns.len()) {

@@ -116,7 +116,7 @@ fn replace_parts(shape: &Shape, replace: impl FnMut(&Part) -> Option<Part>) -> S
     if parts == shape.parts() {
         return shape.clone();
     }
-    let mut builder = Builder::opaque(shape.opaque_kinds(), shape.origins());
+    let mut builder = Builder::like(shape);
     builder.extend(parts);
     builder.finish()
 }

@@ -65,7 +65,8 @@ impl Matcher<'_> {
     ) -> Vec<Witness> {
         let rows: Vec<Row> = rows.map(|row| row.iter().rev().map(cell).collect()).collect();
         let reversed: Vec<Shape> = columns.iter().rev().cloned().collect();
-        let mut search = Search { matcher: *self, lists, steps: limits::USEFULNESS_STEPS };
+        let mut search =
+            Search { matcher: *self, lists, steps: limits::current().usefulness_steps };
         let found = search.uncovered(&reversed, &rows, wanted).into_iter().map(|mut row| {
             row.reverse();
             match <[Witness; 1]>::try_from(row) {

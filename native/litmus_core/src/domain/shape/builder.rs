@@ -1,7 +1,7 @@
 //! Brings a union into normal form and within the limits on a shape's size.
 
 use super::ints::SIGNS;
-use super::{Code, Ints, Kinds, Known, Origins, Part, Shape};
+use super::{Address, Code, Ints, Key, Kinds, Known, Origins, Part, Shape, joined_address};
 use crate::base::limits;
 use crate::base::name::mix;
 use smallvec::SmallVec;
@@ -11,21 +11,29 @@ use std::sync::{Arc, OnceLock};
 pub struct Builder {
     opaque: Kinds,
     origins: Origins,
+    address: Address,
     parts: SmallVec<[Part; 4]>,
 }
 
 impl Builder {
     pub fn opaque(kinds: Kinds, origins: Origins) -> Builder {
-        Builder { opaque: kinds, origins, parts: SmallVec::new() }
+        Builder { opaque: kinds, origins, ..Builder::default() }
+    }
+
+    /// Starts from the opaque kinds of a shape, without the code that they hold.
+    pub fn like(shape: &Shape) -> Builder {
+        Builder { address: shape.address, ..Builder::opaque(shape.opaque, shape.origins) }
     }
 
     pub fn add(&mut self, shape: &Shape) {
+        self.address = joined_address((self.opaque, self.address), (shape.opaque, shape.address));
         self.opaque |= shape.opaque;
         self.origins |= shape.origins;
         self.parts.extend(shape.parts().iter().cloned());
     }
 
     pub fn add_kinds(&mut self, kinds: Kinds) {
+        self.address = joined_address((self.opaque, self.address), (kinds, Address::NONE));
         self.opaque |= kinds;
     }
 
@@ -48,6 +56,7 @@ impl Builder {
 
     /// Lets the opaque kinds hold all of the code in `shape`.
     pub fn hold(&mut self, shape: &Shape) {
+        self.address = Address::NONE;
         self.origins |= shape.all_origins();
         if let Some(code) = shape.listed_code() {
             self.origins |= code.origins;
@@ -57,7 +66,13 @@ impl Builder {
 
     /// Adds a part as an opaque value.
     pub(super) fn fold(&mut self, part: &Part) {
-        self.opaque |= part.kinds();
+        match part {
+            Part::Atom(name) if name.is_alias() => {
+                self.opaque |= Kinds::OTHER_ATOM;
+                self.address = self.address.loose();
+            }
+            _ => self.add_kinds(part.kinds()),
+        }
         self.hold_part(part);
     }
 
@@ -67,7 +82,7 @@ impl Builder {
 
     pub fn finish(mut self) -> Shape {
         if self.parts.is_empty() {
-            return Shape::opaque(self.opaque, self.origins);
+            return Shape::opaque(self.opaque, self.origins).at(self.address);
         }
         self.tidy_ints();
         self.absorb();
@@ -77,15 +92,14 @@ impl Builder {
             self.merge();
         }
         self.tidy_held();
-        let mut shape = Shape::opaque(self.opaque, self.origins);
+        let limits = limits::current();
+        let mut shape = Shape::opaque(self.opaque, self.origins).at(self.address);
         if !self.parts.is_empty() {
             shape.known = Some(Arc::new(measure(self.parts)));
         }
         match shape.depth() {
-            depth if depth > limits::SHAPE_DEPTH => shape.truncate(limits::SHAPE_DEPTH - 2),
-            depth if depth > 0 && shape.weight() > limits::SHAPE_WEIGHT => {
-                shape.truncate(depth - 1)
-            }
+            depth if depth > limits.shape_depth => shape.truncate(limits.shape_depth - 2),
+            depth if depth > 0 && shape.weight() > limits.shape_weight => shape.truncate(depth - 1),
             _ => shape,
         }
     }
@@ -96,7 +110,13 @@ impl Builder {
             Part::Closure(closure) => self.parts.push(Part::Held(closure.code.clone())),
             Part::Map(map) => {
                 self.parts.extend(map.struct_names().map(|name| Part::Held(Code::Struct(name))));
+                // A struct that is held stands for its module too.
+                let is_name = |key: &Key| *key == Key::struct_name() && map.struct_name().is_some();
+                let values =
+                    map.fields.iter().filter(|(key, _)| !is_name(key)).map(|(_, value)| value);
+                return values.chain([&map.keys, &map.values]).for_each(|inner| self.hold(inner));
             }
+            Part::Atom(name) if name.is_alias() => self.parts.push(Part::Held(Code::Module(*name))),
             Part::Atom(_) | Part::Text(_) | Part::Range(_) | Part::Tuple(_) | Part::List(_) => {}
         }
         part.for_each(|inner| self.hold(inner));
@@ -124,11 +144,11 @@ impl Builder {
         let ints = Ints::collect(ranges);
         for (kind, sign) in SIGNS {
             let mut side = ints.intersect(&Ints::of(sign));
-            if side.ranges().len() > limits::SHAPE_RANGES {
+            if side.ranges().len() > limits::current().shape_ranges {
                 side = Ints::collect(side.hull());
             }
             if side.ranges() == [sign] {
-                self.opaque |= kind;
+                self.add_kinds(kind);
             } else {
                 self.add_ints(&side);
             }
@@ -141,7 +161,7 @@ impl Builder {
         let covered = |part: &Part| !matches!(part, Part::Closure(_)) && part.kinds().meets(opaque);
         if self.parts.iter().any(covered) {
             for part in std::mem::take(&mut self.parts) {
-                if covered(&part) { self.hold_part(&part) } else { self.parts.push(part) }
+                if covered(&part) { self.fold(&part) } else { self.parts.push(part) }
             }
         }
     }
@@ -163,7 +183,9 @@ impl Builder {
     }
 
     fn fold_crowded(&mut self) -> bool {
-        if self.parts.len() <= limits::SHAPE_TEXTS {
+        let limits = limits::current();
+        if self.parts.len() <= limits.shape_texts.min(limits.shape_maps).min(limits.shape_closures)
+        {
             return false;
         }
         let mut folded = false;
@@ -171,11 +193,11 @@ impl Builder {
         for group in parts.chunk_by(|a, b| std::mem::discriminant(a) == std::mem::discriminant(b)) {
             for part in group {
                 let room = match part {
-                    Part::Atom(_) => limits::SHAPE_ATOMS,
-                    Part::Text(_) => limits::SHAPE_TEXTS,
-                    Part::Tuple(_) => limits::SHAPE_TUPLES,
-                    Part::Map(_) => limits::SHAPE_MAPS,
-                    Part::Closure(_) => limits::SHAPE_CLOSURES,
+                    Part::Atom(_) => limits.shape_atoms,
+                    Part::Text(_) => limits.shape_texts,
+                    Part::Tuple(_) => limits.shape_tuples,
+                    Part::Map(_) => limits.shape_maps,
+                    Part::Closure(_) => limits.shape_closures,
                     Part::Range(_) | Part::List(_) | Part::Held(_) => usize::MAX,
                 };
                 if group.len() > room {
@@ -191,13 +213,28 @@ impl Builder {
 
     fn tidy_held(&mut self) {
         let held = self.parts.iter().rev().take_while(|part| matches!(part, Part::Held(_))).count();
-        let is_closure = |part: &&Part| !matches!(part, Part::Held(Code::Struct(_)));
-        let closures = self.parts.iter().rev().take(held).filter(is_closure).count();
-        if closures > limits::SHAPE_HELD_CLOSURES || held - closures > limits::SHAPE_HELD_STRUCTS {
+        if held == 0 {
+            return;
+        }
+        let (limits, first) = (limits::current(), self.parts.len() - held);
+        let (mut closures, mut structs, mut modules) = (0, 0, 0);
+        for part in self.parts.iter().skip(first) {
+            match part {
+                Part::Held(Code::Struct(_)) => structs += 1,
+                Part::Held(Code::Module(_)) => modules += 1,
+                Part::Held(Code::AnyModule) => modules += limits.held_modules,
+                _ => closures += 1,
+            }
+        }
+        if closures > limits.held_closures || structs > limits.held_structs {
             self.origins |= Origins::UNTRACKED;
         }
-        if self.origins.meets(Origins::UNTRACKED) || !self.opaque.meets(Kinds::CARRIERS) {
-            self.parts.truncate(self.parts.len() - held);
+        if self.origins.meets(Origins::UNTRACKED) || !self.opaque.meets(Kinds::HOLDERS) {
+            self.parts.truncate(first);
+        } else if modules > limits.held_modules {
+            self.parts.retain(|part| !matches!(part, Part::Held(code) if code.is_module()));
+            self.parts.push(Part::Held(Code::AnyModule));
+            self.merge();
         }
     }
 }
@@ -222,9 +259,8 @@ fn measure(parts: SmallVec<[Part; 4]>) -> Known {
         known.lists_code |= match &part {
             Part::Closure(_) | Part::Held(_) => true,
             Part::Map(map) => map.struct_names().next().is_some(),
-            Part::Atom(_) | Part::Text(_) | Part::Range(_) | Part::Tuple(_) | Part::List(_) => {
-                false
-            }
+            Part::Atom(name) => name.is_alias(),
+            Part::Text(_) | Part::Range(_) | Part::Tuple(_) | Part::List(_) => false,
         };
         part.for_each(|inner| {
             known.digest = mix(known.digest, inner.digest());

@@ -1,6 +1,6 @@
-//! The code that a value can carry: closures, lazy streams, and structs with implementations.
+//! The code that a value can carry: closures, lazy streams, modules, and structs with implementations.
 
-use super::{Builder, Kinds, Origins, Part, Shape};
+use super::{Address, Builder, Kinds, Origins, Part, Shape};
 use crate::base::name::{Atom, mix};
 use crate::domain::effects::Site;
 use crate::domain::ir::Lambda;
@@ -16,6 +16,10 @@ pub enum Code {
     Reducer,
     /// A struct, which brings its implementations of the built-in protocols.
     Struct(Atom),
+    /// An Elixir module. An Erlang module cannot be told from any other atom.
+    Module(Atom),
+    /// More modules than can be listed.
+    AnyModule,
 }
 
 /// A whitelisted function's lazy result, which is a struct or a fun depending on the function.
@@ -38,6 +42,8 @@ impl Code {
             Code::Stream(stream) => mix(stream.entry.id, stream.site.digest()),
             Code::Reducer => 0,
             Code::Struct(name) => name.digest(),
+            Code::Module(name) => !name.digest(),
+            Code::AnyModule => 1,
         }
     }
 
@@ -47,14 +53,19 @@ impl Code {
             Code::Stream(_) => Kinds::MAP | Kinds::FUN,
             Code::Reducer => Kinds::fun(2),
             Code::Struct(_) => Kinds::MAP,
+            Code::Module(_) | Code::AnyModule => Kinds::OTHER_ATOM,
         }
+    }
+
+    pub fn is_module(&self) -> bool {
+        matches!(self, Code::Module(_) | Code::AnyModule)
     }
 
     fn captures(&self) -> usize {
         match self {
             Code::Lambda(lambda) => lambda.captures.len(),
             Code::Stream(stream) => stream.entry.mfa.arity,
-            Code::Reducer | Code::Struct(_) => 0,
+            Code::Reducer | Code::Struct(_) | Code::Module(_) | Code::AnyModule => 0,
         }
     }
 }
@@ -73,7 +84,7 @@ impl Shape {
     pub fn inner(&self) -> Shape {
         let parts = self.parts();
         let held = parts.iter().position(|part| matches!(part, Part::Held(_)));
-        match held {
+        let inner = match held {
             None => Shape::opaque(Kinds::ALL, self.origins),
             Some(0) => Shape { opaque: Kinds::ALL, ..self.clone() },
             Some(first) => {
@@ -81,7 +92,8 @@ impl Shape {
                 builder.extend(parts.iter().skip(first).cloned());
                 builder.finish()
             }
-        }
+        };
+        inner.at(self.address.below())
     }
 
     /// Anything that can be taken out of this value or built around it.
@@ -106,7 +118,7 @@ impl Shape {
         }))
     }
 
-    /// Every closure and struct in this value, at any depth, with its opaque remainder.
+    /// Every closure, struct and module in this value, at any depth, with its opaque remainder.
     pub fn contents(&self) -> Shape {
         let mut builder = Builder::default();
         self.gather_contents(&mut builder);
@@ -124,7 +136,7 @@ impl Shape {
     /// The closures that were folded into this value. They may have captured anything from it.
     pub fn held_closures(&self) -> impl Iterator<Item = Closure> {
         self.parts().iter().filter_map(|part| match part {
-            Part::Held(Code::Struct(_)) => None,
+            Part::Held(Code::Struct(_) | Code::Module(_) | Code::AnyModule) => None,
             Part::Held(code) if code.kinds().meets(self.opaque) => {
                 let captured = vec![self.inner(); code.captures()].into();
                 Some(Closure { code: code.clone(), captured })
@@ -162,35 +174,51 @@ impl Shape {
         hidden.fold(own, |origins, map| origins | map.values.origins)
     }
 
-    /// Replaces each supplied origin by the code in `supply` at that source.
-    pub fn substitute(&self, supply: &[Shape]) -> Shape {
-        if !self.all_origins().meets(Origins::SUPPLIED) {
-            return self.clone();
-        }
-        if self.known.is_none() && self.origins.bits().is_power_of_two() {
-            let supplied = self.origins.sources().next().and_then(|source| supply.get(source));
-            return supplied.unwrap_or(&Shape::UNTRACKED).anything_from().only(self.opaque);
-        }
-        let mut builder = Builder::opaque(self.opaque, self.origins - Origins::SUPPLIED);
-        for source in self.origins.sources() {
-            builder.hold(supply.get(source).unwrap_or(&Shape::UNTRACKED));
-        }
-        let parts = self.parts().iter();
-        builder.extend(parts.map(|part| part.map(|inner| inner.substitute(supply))));
-        builder.finish()
+    /// Where that struct, or a fun in its place, lies in the arguments.
+    pub fn struct_address(&self) -> Address {
+        let own = self.opaque.meets(Kinds::MAP | Kinds::FUN).then_some(self.address);
+        let hidden = self.maps().filter(|map| map.may_hide_struct()).map(|map| map.address);
+        hidden.chain(own).reduce(Address::join).unwrap_or(Address::NONE)
     }
 
-    /// The same data, with all of its funs and opaque parts put down to `origins`.
-    pub fn supplied_by(&self, origins: Origins) -> Shape {
-        let mut builder = Builder::opaque(self.opaque, origins);
-        for part in self.parts() {
-            match part {
-                Part::Closure(closure) => builder.add_kinds(closure.code.kinds()),
-                Part::Held(_) => {}
-                _ => builder.push(part.map(|inner| inner.supplied_by(origins))),
+    /// The modules that were folded into this value, each as a shape.
+    pub fn held_modules(&self) -> impl Iterator<Item = Shape> {
+        self.parts().iter().filter_map(|part| match part {
+            Part::Held(Code::Module(name) | Code::Struct(name)) => Some(Shape::atom(*name)),
+            Part::Held(Code::AnyModule) => {
+                let mut builder = Builder::opaque(Kinds::OTHER_ATOM, Origins::NONE);
+                builder.push(part.clone());
+                Some(builder.finish())
             }
+            _ => None,
+        })
+    }
+
+    /// The modules that this value can be, and that the code names.
+    pub fn named_modules(&self) -> impl Iterator<Item = Atom> {
+        let is_opaque = self.opaque.meets(Kinds::OTHER_ATOM);
+        self.parts().iter().filter_map(move |part| match part {
+            Part::Atom(name) => Some(*name),
+            Part::Held(Code::Module(name) | Code::Struct(name)) if is_opaque => Some(*name),
+            _ => None,
+        })
+    }
+
+    pub fn may_be_any_module(&self) -> bool {
+        self.opaque.meets(Kinds::OTHER_ATOM) && self.parts().contains(&Part::Held(Code::AnyModule))
+    }
+
+    /// Every atom in this value, at any depth.
+    pub fn atoms_within(&self) -> Shape {
+        let is_opaque = self.opaque.meets(Kinds::CARRIERS);
+        let mut found = self.only(Kinds::ATOM);
+        if is_opaque {
+            found.include(&self.inner().only(Kinds::ATOM));
         }
-        builder.finish()
+        self.parts()
+            .iter()
+            .for_each(|part| part.for_each(|inner| found.include(&inner.atoms_within())));
+        found
     }
 
     fn gather_contents(&self, builder: &mut Builder) {
@@ -198,11 +226,14 @@ impl Shape {
             return;
         }
         if self.opaque.meets(Kinds::CARRIERS) {
-            builder.add(&self.inner().only(Kinds::FUN | Kinds::MAP));
+            builder.add(&self.inner().only(Kinds::FUN | Kinds::MAP | Kinds::OTHER_ATOM));
+        } else if self.opaque.meets(Kinds::OTHER_ATOM) {
+            builder.add(&self.retain(|_| false).only(Kinds::OTHER_ATOM));
         }
         for part in self.parts() {
             match part {
                 Part::Closure(_) => builder.push(part.clone()),
+                Part::Atom(name) if name.is_alias() => builder.push(part.clone()),
                 Part::Map(map) if map.struct_names().next().is_some() => {
                     builder.push(part.clone());
                     part.for_each(|inner| inner.gather_contents(builder));
@@ -225,6 +256,8 @@ impl fmt::Debug for Code {
             Code::Lambda(lambda) => write!(f, "fn in {:?}", lambda.body.place.function),
             Code::Stream(stream) => write!(f, "stream of {:?}", stream.entry.mfa),
             Code::Reducer => f.write_str("reducer"),
+            Code::Module(name) => write!(f, "{name}"),
+            Code::AnyModule => f.write_str("any module"),
             Code::Struct(name) => write!(f, "%{name}{{}}"),
         }
     }

@@ -44,9 +44,11 @@ impl Kinds {
     pub const BINARY: Kinds = Kinds::EMPTY_BINARY.or(Kinds::OTHER_BINARY);
     pub const BITSTRING: Kinds = Kinds::BINARY.or(Kinds::ODD_BITS);
     pub const LIST: Kinds = Kinds::EMPTY_LIST.or(Kinds::CONS);
-    /// The kinds that can be or hold code.
+    /// The kinds that can be or hold a fun or a struct.
     pub const CARRIERS: Kinds =
         Kinds::CONS.or(Kinds::TUPLE).or(Kinds::MAP).or(Kinds::RECORD).or(Kinds::FUN);
+    /// The same with modules.
+    pub const HOLDERS: Kinds = Kinds::CARRIERS.or(Kinds::OTHER_ATOM);
     /// The kinds that have one value each.
     pub const SINGLE: Kinds =
         Kinds::FALSY.or(Kinds::TRUE).or(Kinds::ZERO).or(Kinds::EMPTY_BINARY).or(Kinds::EMPTY_LIST);
@@ -95,9 +97,10 @@ pub struct Origins(u32);
 
 impl Origins {
     pub const NONE: Origins = Origins(0);
-    /// From a message, a table or the like: unknown when called, plain data to protocols.
+    /// From a message, a table or the like, so most likely plain data: unknown when it is called,
+    /// but not when a protocol is used on it.
     pub const LOST: Origins = Origins(1 << 30);
-    /// From unknown code, or past a limit: unknown however it is run.
+    /// From unknown code, or past a limit, so it may be anyone's struct: unknown however it is run.
     pub const UNTRACKED: Origins = Origins(1 << 31);
     /// The arguments that are followed; later ones are untracked. Each has two sources: the
     /// argument itself, and whatever running its code gives.
@@ -117,6 +120,9 @@ impl Origins {
     pub fn result_source(source: usize) -> usize {
         source % Origins::ARGUMENT_COUNT + Origins::ARGUMENT_COUNT
     }
+
+    pub const RESULTS: Origins =
+        Origins(Origins::SUPPLIED.0 & !((1 << Origins::ARGUMENT_COUNT) - 1));
 
     pub fn result_of(source: usize) -> Origins {
         Origins(1 << Origins::result_source(source))

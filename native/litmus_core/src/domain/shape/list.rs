@@ -1,6 +1,6 @@
 //! Non-empty lists: one shape for all of the elements, and bounds on the length.
 
-use super::{Kinds, Part, Range, Shape};
+use super::{Kinds, Part, Range, Shape, Step};
 use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -84,7 +84,7 @@ impl Shape {
         if self.opaque.meets(Kinds::CONS) {
             let inner = self.inner();
             let end = inner.without(Kinds::CONS);
-            return Some(ListShape::unbounded(inner, end));
+            return Some(ListShape::unbounded(inner.at(self.address.then(Step::Item)), end));
         }
         self.parts().iter().find_map(|part| match part {
             Part::List(list) => Some(ListShape::clone(list)),

@@ -1,6 +1,6 @@
 //! Maps and structs: the keys that are certainly there, and one shape for all other entries.
 
-use super::{Code, Kinds, Part, Shape};
+use super::{Address, Code, Kinds, Part, Shape, Step};
 use crate::base::name::{Atom, atom};
 use std::sync::Arc;
 
@@ -17,6 +17,8 @@ pub struct MapShape {
     pub fields: Vec<(Key, Shape)>,
     pub keys: Shape,
     pub values: Shape,
+    /// The supplied map whose entries, but for `fields`, this one has.
+    pub(super) address: Address,
 }
 
 impl Key {
@@ -63,7 +65,7 @@ impl Key {
 impl MapShape {
     /// A map with any entries, made of `inner`.
     pub fn open(inner: &Shape) -> MapShape {
-        MapShape { fields: Vec::new(), keys: inner.clone(), values: inner.clone() }
+        MapShape { keys: inner.clone(), values: inner.clone(), ..MapShape::default() }
     }
 
     /// A map whose keys are computed. It is a struct only if `:__struct__` is among them by name,
@@ -76,7 +78,7 @@ impl MapShape {
             Part::Held(Code::Struct(name)) => Some(*name),
             _ => None,
         })));
-        MapShape { fields: Vec::new(), keys, values }
+        MapShape { keys, values, ..MapShape::default() }
     }
 
     /// The keys, for code that may build the same map from them again.
@@ -93,8 +95,19 @@ impl MapShape {
     pub fn value(&self, key: Key) -> Shape {
         match self.field(key) {
             Some(value) => value.clone(),
-            None if key.is_among(&self.keys) => self.values.clone(),
-            None => Shape::NONE,
+            None if !key.is_among(&self.keys) => Shape::NONE,
+            None => match key {
+                Key::Atom(name) if !self.address.is_none() => self.other(Step::field(name)),
+                _ => self.values.clone(),
+            },
+        }
+    }
+
+    /// One of the values that are not among the fields.
+    pub(super) fn other(&self, step: Step) -> Shape {
+        match self.address.is_none() {
+            true => self.values.clone(),
+            false => self.values.clone().at(self.address.then(step)),
         }
     }
 
@@ -124,6 +137,7 @@ impl MapShape {
             return self.values.include(value);
         };
         if key == Key::struct_name() && value.opaque.meets(Kinds::OTHER_ATOM) {
+            self.address = Address::NONE;
             self.keys.include(&Shape::UNTRACKED);
             self.values.include(&Shape::UNTRACKED);
         }
@@ -143,6 +157,7 @@ impl MapShape {
 
     pub fn remove(&mut self, keys: &Shape) {
         let certain = Key::of(keys).is_some();
+        self.address = Address::NONE;
         let (hit, kept) = self.fields.drain(..).partition(|(key, _)| key.is_among(keys));
         self.fields = kept;
         for (key, value) in hit.into_iter().filter(|_| !certain) {
@@ -163,6 +178,7 @@ impl MapShape {
                     value.include(&other.values);
                 }
             }
+            merged.address = Address::NONE;
             merged.keys.include(&other.keys);
             merged.values.include(&other.values);
         }
@@ -214,7 +230,17 @@ impl MapShape {
             fields: Vec::with_capacity(self.fields.len()),
             keys: join(&self.keys, &other.keys),
             values: join(&self.values, &other.values),
+            address: Address::NONE,
         };
+        // Two versions of one supplied map differ only in the fields that were looked at.
+        if !self.address.is_none() && self.address == other.address && self.differs_in_reads(other)
+        {
+            let keys = self.fields.iter().chain(&other.fields).map(|(key, _)| *key);
+            let shared =
+                keys.filter(|key| self.field(*key).is_some() && other.field(*key).is_some());
+            shared.for_each(|key| either.set(key, join(&self.value(key), &other.value(key))));
+            return MapShape { address: self.address, ..either };
+        }
         for (key, value) in &self.fields {
             match other.field(*key) {
                 Some(theirs) => either.fields.push((*key, join(value, theirs))),
@@ -230,6 +256,16 @@ impl MapShape {
         either
     }
 
+    /// Whether each field that only one of the two has is still the supplied map's own.
+    fn differs_in_reads(&self, other: &MapShape) -> bool {
+        let is_own = |(key, value): &(Key, Shape), other: &MapShape| {
+            other.field(*key).is_some()
+                || matches!(key, Key::Atom(name) if value.known.is_none() && value.address.is_exact() && value.address == self.address.then(Step::field(*name)))
+        };
+        self.fields.iter().all(|field| is_own(field, other))
+            && other.fields.iter().all(|field| is_own(field, self))
+    }
+
     /// Counts a field among the entries that may be absent.
     fn demote(&mut self, key: Key, value: &Shape) {
         self.keys.include(&key.shape());
@@ -238,6 +274,7 @@ impl MapShape {
     }
 
     fn overwrite(&mut self, keys: &Shape, value: &Shape) {
+        self.address = Address::NONE;
         for (key, old) in &mut self.fields {
             if *key != Key::struct_name() && *key != Key::exception() && key.is_among(keys) {
                 old.include(value);
@@ -280,7 +317,14 @@ impl Shape {
             .iter()
             .filter(|part| matches!(part, Part::Closure(_)) && part.kinds().meets(Kinds::MAP));
         let inners = streams.map(|stream| Shape::of_part(stream.clone()).anything_from());
-        let inners = inners.chain(self.opaque.meets(Kinds::MAP).then(|| self.inner()));
-        inners.map(|inner| Arc::new(MapShape::open(&inner))).chain(self.maps().cloned())
+        let opaque = self.opaque.meets(Kinds::MAP).then(|| {
+            let address = if self.address.is_exact() { self.address } else { Address::NONE };
+            MapShape { address, ..MapShape::open(&self.inner()) }
+        });
+        inners
+            .map(|inner| MapShape::open(&inner))
+            .chain(opaque)
+            .map(Arc::new)
+            .chain(self.maps().cloned())
     }
 }

@@ -10,15 +10,15 @@ impl Shape {
             return self.clone();
         }
         if self.known.is_none() || !self.may_be(kinds) {
-            return Shape::opaque(self.opaque & kinds, self.origins);
+            return self.only_opaque(kinds);
         }
         if self.known.as_ref().is_some_and(|known| known.kinds.within(kinds))
-            && (self.opaque & kinds).meets(Kinds::CARRIERS) == self.opaque.meets(Kinds::CARRIERS)
+            && (self.opaque & kinds).meets(Kinds::HOLDERS) == self.opaque.meets(Kinds::HOLDERS)
         {
             return Shape { opaque: self.opaque & kinds, ..self.clone() };
         }
         let kept = |part: &&Part| matches!(part, Part::Held(_)) || part.kinds().meets(kinds);
-        let mut builder = Builder::opaque(self.opaque & kinds, self.origins);
+        let mut builder = Builder::like(&self.only_opaque(kinds));
         builder.extend(self.parts().iter().filter(kept).cloned());
         builder.finish()
     }
@@ -83,6 +83,10 @@ impl Shape {
             })
     }
 
+    fn only_opaque(&self, kinds: Kinds) -> Shape {
+        Shape::opaque(self.opaque & kinds, self.origins).at(self.address)
+    }
+
     fn meet_part(&self, bound: &Part, builder: &mut Builder) {
         match bound {
             Part::Atom(_) | Part::Text(_) => {
@@ -92,8 +96,9 @@ impl Shape {
             }
             Part::Tuple(bounds) => {
                 if self.opaque.meets(Kinds::TUPLE) {
-                    let inner = self.inner();
-                    builder.push(bound.map(|bound| inner.meet(bound)));
+                    let items = self.opaque_elements().zip(bounds.iter());
+                    builder
+                        .push(Part::Tuple(items.map(|(item, bound)| item.meet(bound)).collect()));
                 }
                 for items in self.tuples().filter(|items| items.len() == bounds.len()) {
                     let items =

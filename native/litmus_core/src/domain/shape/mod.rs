@@ -8,8 +8,9 @@
 //! ```
 //!
 //! A shape may always say too much about which values occur, but it never loses code: when a
-//! limit folds a closure or a struct into an opaque value, that value *holds* it from then on.
+//! limit folds a closure, a struct or a module into an opaque value, that value *holds* it from then on.
 
+mod address;
 mod builder;
 mod code;
 mod ints;
@@ -18,10 +19,12 @@ mod list;
 mod map;
 mod meet;
 mod part;
+mod supply;
 #[cfg(test)]
 mod tests;
 mod widen;
 
+pub use address::{Address, Step};
 pub use builder::Builder;
 pub use code::{Closure, Code, Stream};
 pub use ints::{Ints, Range};
@@ -29,6 +32,7 @@ pub use kinds::{Kinds, Origins};
 pub use list::ListShape;
 pub use map::{Key, MapShape};
 pub use part::Part;
+pub use supply::Supply;
 
 use crate::base::limits;
 use crate::base::name::{Atom, atom};
@@ -40,6 +44,8 @@ use std::sync::{Arc, OnceLock};
 pub struct Shape {
     opaque: Kinds,
     origins: Origins,
+    /// Where the opaque kinds lie in the arguments, if they all do.
+    address: Address,
     known: Option<Arc<Known>>,
 }
 
@@ -62,29 +68,46 @@ impl Shape {
     pub const NONE: Shape = Shape::of(Kinds::NONE);
     /// Any value that carries no code. As a bound, any value at all.
     pub const DATA: Shape = Shape::of(Kinds::ALL);
-    pub const LOST: Shape = Shape { opaque: Kinds::ALL, origins: Origins::LOST, known: None };
-    pub const UNTRACKED: Shape =
-        Shape { opaque: Kinds::ALL, origins: Origins::UNTRACKED, known: None };
+    pub const LOST: Shape =
+        Shape { opaque: Kinds::ALL, origins: Origins::LOST, address: Address::NONE, known: None };
+    pub const UNTRACKED: Shape = Shape {
+        opaque: Kinds::ALL,
+        origins: Origins::UNTRACKED,
+        address: Address::NONE,
+        known: None,
+    };
     pub const TRUE: Shape = Shape::of(Kinds::TRUE);
     pub const FALSE: Shape = Shape::of(Kinds::FALSE);
     pub const BOOLEAN: Shape = Shape::of(Kinds::BOOLEAN);
     pub const EMPTY_LIST: Shape = Shape::of(Kinds::EMPTY_LIST);
 
     pub const fn of(kinds: Kinds) -> Shape {
-        Shape { opaque: kinds, origins: Origins::NONE, known: None }
+        Shape { opaque: kinds, origins: Origins::NONE, address: Address::NONE, known: None }
     }
 
     pub fn opaque(kinds: Kinds, origins: Origins) -> Shape {
         let origins = match origins {
-            _ if !kinds.meets(Kinds::CARRIERS) => Origins::NONE,
+            _ if !kinds.meets(Kinds::HOLDERS) => Origins::NONE,
             _ if origins.meets(Origins::UNTRACKED) => origins - Origins::LOST,
             _ => origins,
         };
-        Shape { opaque: kinds, origins, known: None }
+        Shape { opaque: kinds, origins, address: Address::NONE, known: None }
     }
 
     pub fn argument(position: usize) -> Shape {
-        Shape::opaque(Kinds::ALL, Origins::argument(position))
+        Shape::opaque(Kinds::ALL, Origins::argument(position)).at(Address::argument(position))
+    }
+
+    /// The same, with its opaque kinds at this address. Values that hold no code need none.
+    pub fn at(mut self, address: Address) -> Shape {
+        let is_followed =
+            self.opaque.meets(Kinds::HOLDERS) && !self.origins.meets(Origins::UNTRACKED);
+        self.address = if is_followed { address } else { Address::NONE };
+        self
+    }
+
+    pub fn address(&self) -> Address {
+        self.address
     }
 
     pub fn atom(name: Atom) -> Shape {
@@ -141,11 +164,14 @@ impl Shape {
             return other.clone();
         }
         let (opaque, origins) = (self.opaque | other.opaque, self.origins | other.origins);
+        let address = joined_address((self.opaque, self.address), (other.opaque, other.address));
         if self.known.is_none() && other.known.is_none() {
-            return Shape::opaque(opaque, origins);
+            return Shape::opaque(opaque, origins).at(address);
         }
         for (whole, other) in [(self, other), (other, self)] {
-            if whole.opaque == opaque && whole.origins == origins && whole.has_parts_of(other) {
+            if (whole.opaque, whole.origins, whole.address) == (opaque, origins, address)
+                && whole.has_parts_of(other)
+            {
                 return whole.clone();
             }
         }
@@ -190,7 +216,7 @@ impl Shape {
         self.known.as_ref().map_or(self.origins, |known| self.origins | known.origins)
     }
 
-    /// Whether a closure or a struct is named anywhere in this shape.
+    /// Whether a closure, a struct or a module is named anywhere in this shape.
     pub fn lists_code(&self) -> bool {
         self.known.as_ref().is_some_and(|known| known.lists_code)
     }
@@ -203,9 +229,10 @@ impl Shape {
         self.known.as_ref().map_or(1, |known| known.weight)
     }
 
-    /// Equal shapes have equal digests, in every run.
+    /// Equal shapes have equal digests; in every run, unless they have addresses.
     pub fn digest(&self) -> u64 {
-        let flat = self.opaque.bits() << 32 | self.origins.bits();
+        let flat =
+            (self.opaque.bits() << 32 | self.origins.bits()) ^ self.address.bits().rotate_left(29);
         self.known.as_ref().map_or(flat, |known| known.digest ^ flat)
     }
 
@@ -261,7 +288,14 @@ impl Shape {
     /// The element at `index`, from 0, of those tuples that have one.
     pub fn element(&self, index: usize) -> Shape {
         let known = self.tuples().filter_map(|items| items.get(index));
-        Shape::union(known).join(&self.inside(Kinds::TUPLE))
+        let opaque = self.inside(Kinds::TUPLE).at(self.address.then(Step::Element(index)));
+        Shape::union(known).join(&opaque)
+    }
+
+    /// The elements of an opaque tuple of this shape, without end.
+    pub fn opaque_elements(&self) -> impl Iterator<Item = Shape> {
+        let inner = self.inner();
+        (0..).map(move |index| inner.clone().at(self.address.then(Step::Element(index))))
     }
 
     /// The opaque kinds together, then each part alone.
@@ -277,7 +311,7 @@ impl Shape {
     /// Drops the known parts that fail the test.
     pub fn retain(&self, mut keep: impl FnMut(&Part) -> bool) -> Shape {
         let kept = self.parts().iter().filter(|part| matches!(part, Part::Held(_)) || keep(part));
-        let mut builder = Builder::opaque(self.opaque, self.origins);
+        let mut builder = Builder::like(self);
         builder.extend(kept.cloned());
         if builder.len() == self.parts().len() { self.clone() } else { builder.finish() }
     }
@@ -287,7 +321,7 @@ impl Shape {
         match (&other.known, other.parts()) {
             (None, _) => true,
             (Some(known), _) if known.kinds.within(self.opaque) && !known.lists_code => {
-                known.origins.bits() & !self.origins.bits() == 0
+                self.address.is_none() && known.origins.bits() & !self.origins.bits() == 0
             }
             (_, [only]) => self.parts().contains(only),
             _ => false,
@@ -299,10 +333,22 @@ impl Shape {
     }
 }
 
+/// The address of the union of two sets of opaque kinds.
+fn joined_address(a: (Kinds, Address), b: (Kinds, Address)) -> Address {
+    match (a, b) {
+        ((kinds, _), (_, only)) | ((_, only), (kinds, _)) if kinds.is_empty() => only,
+        ((kinds, _), (_, only)) | ((_, only), (kinds, _)) if !kinds.meets(Kinds::HOLDERS) => {
+            only.loose()
+        }
+        ((_, a), (_, b)) => a.join(b),
+    }
+}
+
 impl PartialEq for Shape {
     fn eq(&self, other: &Shape) -> bool {
         self.opaque == other.opaque
             && self.origins == other.origins
+            && self.address == other.address
             && match (&self.known, &other.known) {
                 (None, None) => true,
                 (Some(a), Some(b)) => {
@@ -315,6 +361,7 @@ impl PartialEq for Shape {
 
 impl fmt::Debug for Shape {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "<{:x}/{:x}>{:?}", self.opaque.bits(), self.origins.bits(), self.parts())
+        let (kinds, origins) = (self.opaque.bits(), self.origins.bits());
+        write!(f, "<{kinds:x}/{origins:x}@{:x}>{:?}", self.address.bits(), self.parts())
     }
 }

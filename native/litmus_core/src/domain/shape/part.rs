@@ -1,6 +1,6 @@
 //! The known alternatives of a shape.
 
-use super::{Closure, Code, Kinds, ListShape, MapShape, Range, Shape};
+use super::{Address, Closure, Code, Kinds, ListShape, MapShape, Range, Shape};
 use crate::base::name::{Atom, mix};
 use std::sync::Arc;
 
@@ -59,9 +59,8 @@ impl Part {
             Part::Tuple(items) => items.iter().any(Shape::is_none),
             Part::List(list) => list.items.is_none() || list.end.is_none() || list.min > list.max,
             Part::Map(map) => map.fields.iter().any(|(_, value)| value.is_none()),
-            Part::Atom(_) | Part::Text(_) | Part::Range(_) | Part::Closure(_) | Part::Held(_) => {
-                false
-            }
+            Part::Closure(closure) => closure.captured.iter().any(Shape::is_none),
+            Part::Atom(_) | Part::Text(_) | Part::Range(_) | Part::Held(_) => false,
         }
     }
 
@@ -78,6 +77,7 @@ impl Part {
         }
     }
 
+    /// A map no longer counts as a supplied one afterwards.
     pub(super) fn map(&self, mut change: impl FnMut(&Shape) -> Shape) -> Part {
         match self {
             Part::Atom(_) | Part::Text(_) | Part::Range(_) | Part::Held(_) => self.clone(),
@@ -91,6 +91,7 @@ impl Part {
                 fields: map.fields.iter().map(|(key, value)| (*key, change(value))).collect(),
                 keys: change(&map.keys),
                 values: change(&map.values),
+                address: Address::NONE,
             })),
             Part::Closure(closure) => Part::Closure(Arc::new(Closure {
                 code: closure.code.clone(),
@@ -127,7 +128,9 @@ impl Part {
         match self {
             Part::Range(range) => range.high as u64,
             Part::List(list) => u64::from(list.min) << 8 | u64::from(list.max),
-            Part::Map(map) => map.fields.iter().fold(0, |sum, (key, _)| mix(sum, key.digest())),
+            Part::Map(map) => {
+                map.fields.iter().fold(map.address.bits(), |sum, (key, _)| mix(sum, key.digest()))
+            }
             Part::Atom(_) | Part::Text(_) | Part::Tuple(_) | Part::Closure(_) | Part::Held(_) => 0,
         }
     }

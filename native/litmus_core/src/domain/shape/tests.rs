@@ -107,6 +107,9 @@ fn more_structs_than_can_be_held_are_untracked() {
 #[test]
 fn substitution_puts_the_callers_code_in_the_place_of_an_argument() {
     let summary = Shape::tagged(atom("ok"), Shape::argument(1));
-    let substituted = summary.substitute(&[Shape::UNTRACKED, Shape::LOST]);
+    let substituted = summary.substitute(&super::Supply {
+        args: &[Shape::UNTRACKED, Shape::LOST],
+        produced: &[Shape::NONE; 2],
+    });
     assert_eq!(substituted, Shape::tagged(atom("ok"), Shape::LOST));
 }

@@ -1,6 +1,6 @@
 //! Makes shapes coarser, so that every fixpoint is reached in few rounds.
 
-use super::{Builder, Kinds, ListShape, Part, Shape};
+use super::{Builder, Kinds, ListShape, MapShape, Part, Shape};
 use crate::base::limits;
 use std::sync::Arc;
 
@@ -11,11 +11,11 @@ impl Shape {
         if self.depth() <= depth {
             return self.clone();
         }
-        let mut builder = Builder::opaque(self.opaque, self.origins);
+        let mut builder = Builder::like(self);
         for part in self.parts() {
             match depth.checked_sub(1) {
                 _ if part.is_leaf() => builder.push(part.clone()),
-                Some(depth) => builder.push(part.map(|inner| inner.truncate(depth))),
+                Some(depth) => builder.push(part.truncate(depth)),
                 None => builder.fold(part),
             }
         }
@@ -28,7 +28,7 @@ impl Shape {
             return false;
         }
         let depth = match round {
-            0..=1 => limits::SHAPE_DEPTH,
+            0..=1 => limits::current().shape_depth,
             2..=3 => 4,
             4..=5 => 3,
             6..=9 => 2,
@@ -37,7 +37,7 @@ impl Shape {
         };
         let wider = match self.leap(new) {
             wider if wider == *self => return false,
-            _ if round >= limits::ROUNDS => Shape::UNTRACKED.join(&self.anything_from()),
+            _ if round >= limits::current().rounds => Shape::UNTRACKED.join(&self.anything_from()),
             wider => wider.truncate(depth),
         };
         let grew = wider != *self;
@@ -53,7 +53,8 @@ impl Shape {
         {
             return self.join(new);
         }
-        let mut builder = Builder::opaque(self.opaque | new.opaque, self.origins | new.origins);
+        let mut builder = Builder::like(self);
+        builder.add(&Shape::opaque(new.opaque, new.origins).at(new.address));
         if self.may_be(Kinds::INTEGER) && !new.ints().within(&self.ints()) {
             builder.add_kinds((self.kinds() | new.kinds()) & Kinds::INTEGER);
         }
@@ -66,6 +67,17 @@ impl Shape {
             }
         }
         builder.finish()
+    }
+}
+
+impl Part {
+    fn truncate(&self, depth: u8) -> Part {
+        match (self, self.map(|inner| inner.truncate(depth))) {
+            (Part::Map(old), Part::Map(new)) => {
+                Part::Map(Arc::new(MapShape { address: old.address, ..Arc::unwrap_or_clone(new) }))
+            }
+            (_, part) => part,
+        }
     }
 }
 

@@ -9,6 +9,7 @@ use super::{Context, Lowered, StructFields, Types};
 use crate::base::error::ModuleError;
 use crate::base::name::{Atom, Mfa, atom};
 use crate::base::term::Term::{self, Atom as Word, List, Tuple};
+use crate::domain::Owner;
 use crate::domain::ir::*;
 use crate::domain::shape::{Key, Shape};
 use rustc_hash::FxHashMap;
@@ -38,7 +39,7 @@ pub fn module(module: &Term, context: Context) -> Result<Lowered, ModuleError> {
             functions.iter_mut().filter(|found| found.mfa == Mfa::new(context.module, name, arity));
         found.for_each(|function| function.role = Role::Protocol);
     }
-    let inlined = if context.toolchain { inlined(module) } else { Vec::new() };
+    let inlined = if context.owner == Owner::Toolchain { inlined(module) } else { Vec::new() };
     for function in &mut functions {
         function.inlined = inlined.contains(&(function.mfa.name, function.mfa.arity));
     }
@@ -96,7 +97,8 @@ fn function(definition: &Term, file: Atom, context: Context) -> Option<Function>
         });
     }
     let generated = meta.get("context").is_some() || meta.is_set("generated");
-    Some(Function { generated, ..lowering.builder.finish(line, kind, lowered) })
+    let written_by = meta.get("context").and_then(Term::atom);
+    Some(Function { generated, written_by, ..lowering.builder.finish(line, kind, lowered) })
 }
 
 /// What a clause of `defexception`'s own `exception/1` makes its fields from. Its real body

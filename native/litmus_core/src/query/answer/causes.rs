@@ -3,7 +3,9 @@
 use super::{level, terms};
 use crate::base::name::{Atom, Mfa};
 use crate::base::term::Value;
-use crate::domain::effects::{Class, Effects, Event, RawReasons, Step, Tier, Trace, Usage};
+use crate::domain::effects::{
+    Class, Demand, Effects, Event, Place, RawReasons, Step, Tier, Trace, Usage,
+};
 use crate::domain::ir::Slot;
 use std::collections::BTreeMap;
 
@@ -33,7 +35,8 @@ impl Causes<'_> {
             }
         }
         Value::list(shortest.into_iter().map(|((_, effect, _), trace)| {
-            let steps = trace.steps().zip(0..).take_while(|(step, at)| {
+            let written = trace.steps().filter(|step| step.site.place.file != Place::nowhere());
+            let steps = written.zip(0..).take_while(|(step, at)| {
                 self.paths || *at == 0 || step.site.place.function == self.function
             });
             Value::map([
@@ -58,17 +61,21 @@ impl Causes<'_> {
             Event::Tag(name, found) => {
                 Value::tuple([Value::Atom("tag"), (*name).into(), level(*found)])
             }
+            Event::Runs(callback) if callback.demand == Demand::Incidental => return Vec::new(),
             Event::Runs(callback) => {
                 let name = self.names.and_then(|names| names.get(callback.argument()));
                 let how = match callback.usage {
-                    Usage::Call(_) => Value::Atom("call"),
+                    Usage::Call(_) if callback.demand == Demand::Required => Value::Atom("call"),
+                    Usage::Call(_) => Value::Atom("held"),
+                    Usage::Module(..) | Usage::Field(_) => Value::Atom("module"),
                     Usage::Protocol(protocol) => protocol.module().into(),
                 };
                 let source =
                     name.map_or((callback.argument() + 1).into(), |(_, name)| (*name).into());
                 Value::tuple([Value::Atom("callback"), source, how])
             }
-            Event::Forwards(_) => return Vec::new(),
+            Event::Killed => Value::Atom("exit"),
+            Event::Forwards(_) | Event::ClosedWorld => return Vec::new(),
             Event::Unknown => Value::Atom("unknown"),
             Event::Diverges | Event::Endless => Value::Atom("diverges"),
         };
@@ -81,6 +88,7 @@ fn step(step: &Step) -> Value {
         ("in", step.site.place.function.into()),
         ("file", Value::text(step.site.place.file.as_str())),
         ("line", step.site.line.into()),
+        ("owner", terms::owner(step.site.place.owner)),
         ("action", terms::action(&step.action)),
     ])
 }

@@ -1,15 +1,17 @@
-//! Answers as Erlang terms. Their types are in `lib/litmus/survey.ex`.
+//! Answers as Erlang terms. Their types are in `lib/litmus/engine/answer.ex`.
 
 mod causes;
+mod shapes;
 mod terms;
 
+pub use shapes::result;
 pub use terms::module_error;
 
 use super::lints::Lint;
 use super::observe::Observations;
 use crate::analysis::evaluate::Passed;
 use crate::base::term::Value;
-use crate::domain::effects::{Class, Effects, Event, Level, RawReasons, Tier};
+use crate::domain::effects::{Class, Demand, Effects, Event, Level, RawReasons, Tier};
 use crate::domain::ir::{Function, FunctionKind, Mark};
 use crate::program::Module;
 use causes::Causes;
@@ -21,13 +23,14 @@ pub fn info(effects: &Effects, raw_reasons: &RawReasons) -> Value {
             effects.failures().filter(|(class, tier, _)| *class == Class::Error && *tier == wanted);
         Value::sorted(errors.flat_map(|(_, _, value)| raw_reasons.names(value)).map(terms::name))
     };
-    let has = |wanted: Class| Value::from(effects.failures().any(|(class, ..)| class == wanted));
-    let callbacks = Value::sorted(effects.callbacks().map(|(callback, _)| callback.argument() + 1));
+    let has = |wanted: Class| effects.failures().any(|(class, ..)| class == wanted);
+    let listed = effects.callbacks().filter(|(callback, _)| callback.demand != Demand::Incidental);
+    let callbacks = Value::sorted(listed.map(|(callback, _)| callback.argument() + 1));
     Value::tuple([
         names(Tier::Error),
         names(Tier::Defect),
-        has(Class::Throw),
-        has(Class::Exit),
+        has(Class::Throw).into(),
+        (has(Class::Exit) || effects.has(&Event::Killed)).into(),
         callbacks,
     ])
 }
@@ -39,6 +42,7 @@ pub struct Seen<'a> {
     pub effects: Option<&'a Effects>,
     /// Whether even its `info` is unknown, as a NIF stub's is.
     pub is_unknown: bool,
+    pub is_assumed: bool,
     pub raw_reasons: &'a RawReasons,
 }
 
@@ -81,6 +85,12 @@ impl Seen<'_> {
             ("kind", Value::Atom(kind)),
             ("line", function.body.line.into()),
             ("generated", function.generated.into()),
+            ("written_by", function.written_by.map_or(Value::Atom("nil"), Value::from)),
+            ("assumed", self.is_assumed.into()),
+            (
+                "closed_world",
+                self.effects.is_some_and(|effects| effects.has(&Event::ClosedWorld)).into(),
+            ),
             ("level", self.level()),
             ("info", self.info()),
             ("tags", Value::sorted(tags)),

@@ -2,11 +2,20 @@
 
 use crate::base::error::ModuleError;
 use crate::base::term::Value::{self, Atom};
+use crate::domain::Owner;
 use crate::domain::effects::{Action, Construct, Name, Reason};
 use crate::domain::patterns::Witness;
 
 pub fn name(name: Name) -> Value {
     name.map_or(Atom("dynamic"), Value::from)
+}
+
+pub fn owner(owner: Owner) -> Value {
+    Atom(match owner {
+        Owner::Toolchain => "toolchain",
+        Owner::Dependency => "dependency",
+        Owner::Project => "project",
+    })
 }
 
 pub fn module_error(error: &ModuleError) -> Value {
@@ -25,6 +34,11 @@ pub fn action(action: &Action) -> Value {
         Action::Call(callee) => Value::tagged("call", *callee),
         Action::CallFun => Atom("call_fun"),
         Action::Dispatch(protocol) => Value::tagged("dispatch", *protocol),
+        Action::CallModule(name, arity) => Value::tuple([
+            Atom("call_module"),
+            name.map_or(Atom("nil"), Value::from),
+            arity.map_or(Atom("nil"), Value::from),
+        ]),
         Action::Raise => Atom("raise"),
         Action::Throw => Atom("throw"),
         Action::Exit => Atom("exit"),

@@ -3,6 +3,7 @@
 use crate::analysis::lookup::Lookup;
 use crate::base::limits;
 use crate::base::name::{Mfa, atom};
+use crate::domain::Owner;
 use crate::domain::shape::{Kinds, Shape};
 use crate::lower::{Signature, Type};
 
@@ -16,7 +17,7 @@ pub fn parameters(lookup: &Lookup, function: Mfa, args: &[Shape]) -> Vec<Shape> 
 
 /// What a programmer expects of a call.
 pub fn result(lookup: &Lookup, callee: Mfa, args: &[Shape], value: Shape) -> Shape {
-    if !lookup.module(callee.module).context.toolchain {
+    if lookup.module(callee.module).context.owner != Owner::Toolchain {
         return specified(lookup, callee, &value, |spec| Some(&spec.result));
     }
     let has_options = matches!(args, [_, .., last] if last.is(Kinds::LIST));

@@ -5,7 +5,8 @@ use crate::analysis::evaluate::closures::anything_from;
 use crate::analysis::evaluate::data::replace_elements;
 use crate::analysis::evaluate::{Interpreter, Via};
 use crate::base::name::atom;
-use crate::domain::effects::{Event, Tier, reason};
+use crate::domain::Owner;
+use crate::domain::effects::{Class, Event, Tier, reason};
 use crate::domain::ir::Primitive::{self, *};
 use crate::domain::shape::{Ints, Kinds, Range, Shape};
 
@@ -135,7 +136,9 @@ impl Interpreter<'_> {
 
     fn partial(&mut self, is_defined: bool, via: &Via) {
         if !is_defined {
-            self.emit(&Event::error(reason!("badarg")), via);
+            let tier =
+                if via.site.place.owner == Owner::Dependency { Tier::Defect } else { Tier::Error };
+            self.emit(&Event::Failure(Class::Error, tier, reason!("badarg")), via);
         }
     }
 }

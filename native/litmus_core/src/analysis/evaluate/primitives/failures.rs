@@ -3,6 +3,7 @@
 use crate::analysis::evaluate::{Interpreter, Via};
 use crate::base::limits;
 use crate::base::name::{Atom, atom};
+use crate::domain::Owner;
 use crate::domain::effects::{
     Action, Class, Event, Reason, Site, Tier, reason, stacktrace, unnamed,
 };
@@ -24,7 +25,7 @@ impl Interpreter<'_> {
         Shape::NONE
     }
 
-    pub(super) fn fail(&mut self, class: Class, value: &Shape, site: Site) {
+    pub(in crate::analysis::evaluate) fn fail(&mut self, class: Class, value: &Shape, site: Site) {
         let action = match class {
             Class::Error => Action::Raise,
             Class::Throw => Action::Throw,
@@ -42,7 +43,7 @@ impl Interpreter<'_> {
             let (tier, action) = match tag.filter(|_| class == Class::Error).map(Atom::as_str) {
                 Some("badbool") => (Tier::Defect, Action::Boolean),
                 Some("badmap" | "badfun" | "badarity" | "function_clause")
-                    if site.place.toolchain =>
+                    if site.place.owner.has_assertions() =>
                 {
                     (Tier::Defect, Action::Raise)
                 }
@@ -73,13 +74,7 @@ impl Interpreter<'_> {
             result = Shape::exception(atom!("Elixir.RuntimeError"), &Shape::DATA);
         }
         if value.may_be(Kinds::ATOM) {
-            let constructor = Shape::atom(atom!("exception"));
-            result.include(&self.apply(
-                &value.only(Kinds::ATOM),
-                &constructor,
-                &[Shape::EMPTY_LIST],
-                via.site.line,
-            ));
+            result.include(&self.construct(&value.only(Kinds::ATOM), &Shape::EMPTY_LIST, via.site));
         }
         let mut is_right = value.is(Kinds::BINARY | Kinds::ATOM | Kinds::MAP);
         for map in value.all_maps() {
@@ -135,7 +130,7 @@ impl Interpreter<'_> {
         // A user's NIF has a level of its own; a built-in function without an entry could be anything.
         let events = Event::unknown()
             .into_iter()
-            .filter(|event| *event != Event::Unknown || site.place.toolchain);
+            .filter(|event| *event != Event::Unknown || site.place.owner == Owner::Toolchain);
         events.chain([Event::tag(atom!("nif"))]).for_each(|event| self.emit(&event, &via));
         Shape::UNTRACKED
     }

@@ -41,7 +41,7 @@ impl Interpreter<'_> {
                 return failures::refusal(classes, stacktrace);
             }
             (Primitive::Arithmetic(operator), _, [counter, step])
-                if !self.frame.place.toolchain =>
+                if !self.frame.place.owner.is_taken_to_end() =>
             {
                 self.lookup.note_countdown(expr, arithmetic::counts_down(operator, counter, step));
                 return self.primitive(op, args, &via);
@@ -82,12 +82,8 @@ impl Interpreter<'_> {
             (Primitive::Apply, [module, name, list]) => {
                 self.demand(list.is_proper_list(), via);
                 match spread(list) {
-                    Some(args) => self.apply(module, name, &args, via.site.line),
-                    None => self.unknown_at(
-                        via.site,
-                        None,
-                        Reason::DynamicCall(name.single_atom(), None),
-                    ),
+                    Some(args) => self.apply(module, name, Args::Exactly(&args), via.site),
+                    None => self.apply(module, name, Args::Any(&list.items()), via.site),
                 }
             }
             (Primitive::ApplyFun, [fun, list]) => {
@@ -133,7 +129,7 @@ fn may_pass(test: Comparison, left: &Shape, right: &Shape) -> bool {
 }
 
 /// The arguments in a list of known length.
-fn spread(list: &Shape) -> Option<Vec<Shape>> {
+pub(super) fn spread(list: &Shape) -> Option<Vec<Shape>> {
     match list.cons() {
         None => Some(Vec::new()),
         Some(cons)

@@ -1,0 +1,129 @@
+//! Calls on a module that nobody supplies, such as one from the configuration.
+//!
+//! A `@callback_raises` comes first. Otherwise the module is taken to be one in the build that
+//! implements a behaviour with such a callback; with none, the call is unknown.
+
+use super::apply::Applied;
+use super::closures::{Args, anything_from};
+use super::{Interpreter, Via};
+use crate::base::limits;
+use crate::base::name::{Atom, Mfa, atom};
+use crate::domain::effects::{Action, Bound, Class, Event, Reason, Site, Tier};
+use crate::domain::ir::Among;
+use crate::domain::models::Entry;
+use crate::domain::shape::{Key, Kinds, MapShape, Origins, Shape};
+
+impl Interpreter<'_> {
+    pub(super) fn call_unsupplied(&mut self, call: Applied) -> Shape {
+        let (Some(name), Args::Exactly(args)) = (call.names.single_atom(), call.args) else {
+            return self.call_unknown(call);
+        };
+        let is_closed =
+            !self.lookup.world.program.settings.open_world && self.owner.sees_the_build();
+        if name == atom!("__struct__")
+            && args.len() < 2
+            && (is_closed || !self.owner.sees_the_build())
+        {
+            let by_hand =
+                is_closed.then(|| self.call_joined(Among::Exporters, name, args, call)).flatten();
+            return self.new_struct(call, args).join(&by_hand.unwrap_or_default());
+        }
+        let mut value =
+            self.owner.sees_the_build().then(|| self.call_bounded(name, args, call.site)).flatten();
+        if value.is_none() && is_closed && (name, args.len()) != (atom!("exception"), 1) {
+            value = self.call_described(call);
+            // A model may say that its behaviour has too many implementations to join.
+            if !value.as_ref().is_some_and(|value| value.origins().meets(Origins::UNTRACKED)) {
+                let among = if is_reflection(name) { Among::Exporters } else { Among::Behaviours };
+                let joined = self.call_joined(among, name, args, call);
+                value = value.into_iter().chain(joined).reduce(|all, value| all.join(&value));
+            }
+            value.iter().for_each(|_| self.emit(&Event::ClosedWorld, &call.via()));
+        }
+        value.unwrap_or_else(|| self.call_unknown(call))
+    }
+
+    /// What the models say of every behaviour with this callback, if they say anything.
+    pub(super) fn call_described(&mut self, call: Applied) -> Option<Shape> {
+        let (name, Args::Exactly(args)) = (call.names.single_atom()?, call.args) else {
+            return None;
+        };
+        let entries = self.lookup.models().callbacks(name, args.len()).into_iter();
+        let values = entries.map(|entry| match entry.events.contains(&Event::Unknown) {
+            true => self.call_unknown(call),
+            false => self.run_entry(entry, args, &Via::new(call.site, Action::Call(entry.mfa))),
+        });
+        values.reduce(|all, value| all.join(&value))
+    }
+
+    /// Calls every candidate in the build, if there are any.
+    pub(super) fn call_joined(
+        &mut self,
+        among: Among,
+        name: Atom,
+        args: &[Shape],
+        call: Applied,
+    ) -> Option<Shape> {
+        let count = self.lookup.candidates(among, name, args.len()).len();
+        if count > limits::current().implementations {
+            return Some(self.call_unknown(call));
+        }
+        let joined = (count > 0).then(|| self.lookup.joined(among, name, args.len()))??;
+        self.lookup.note_computed_call(self.root, joined.mfa());
+        let via = call.via();
+        Some(self.call_found(joined.mfa(), args, &via, |this, args| {
+            this.call_definition(&joined, args, &via)
+        }))
+    }
+
+    /// The text of the function that stands for all the candidates. It puts no call off, so that
+    /// what they call in turn is joined once too.
+    pub(super) fn call_candidates(&mut self, among: Among, function: Mfa, site: Site) -> Shape {
+        let args = &super::unsupplied(function.arity);
+        let modules = self.lookup.candidates(among, function.name, function.arity);
+        modules.iter().fold(Shape::NONE, |all, module| {
+            self.fuel.refill();
+            all.join(&self.call_module(
+                Mfa { module: *module, ..function },
+                Args::Exactly(args),
+                site,
+            ))
+        })
+    }
+
+    /// A bound says nothing of tags, nor of whether the call ends.
+    fn call_bounded(&mut self, name: Atom, args: &[Shape], site: Site) -> Option<Shape> {
+        let bounds = Some(self.lookup.callback_bounds(name, args.len()))
+            .filter(|found| !found.is_empty())?;
+        let unchecked = Bound::of(self.lookup.world.program.settings.unchecked.clone());
+        let failures = bounds
+            .iter()
+            .chain([&unchecked])
+            .flat_map(|bound| bound.events(self.lookup.raw_reasons()));
+        let events = failures.chain([Event::Unknown, Event::Diverges]).collect();
+        let entry = Entry::trusted(Mfa::new(atom!("nil"), name, args.len()), events);
+        let reason = Reason::DynamicCall(Some(name), Some(args.len()));
+        Some(self.run_entry(&entry, args, &Via::new(site, Action::Unknown(Box::new(reason)))))
+    }
+
+    /// What the functions that `defstruct` writes do, whichever struct it is.
+    fn new_struct(&mut self, call: Applied, fields: &[Shape]) -> Shape {
+        let failures = [
+            (Tier::Error, atom!("Elixir.ArgumentError")),
+            (Tier::Error, atom!("Elixir.KeyError")),
+            (Tier::Defect, atom!("Elixir.FunctionClauseError")),
+        ];
+        for (tier, name) in failures.into_iter().filter(|_| !fields.is_empty()) {
+            let values = self.lookup.raw_reasons().values(name);
+            self.emit(&Event::Failure(Class::Error, tier, values), &call.via());
+        }
+        let mut map = MapShape::open(&anything_from(fields).join(&Shape::LOST));
+        map.put(&Key::struct_name().shape(), &call.modules.only(Kinds::OTHER_ATOM));
+        map.shape()
+    }
+}
+
+/// Whether it is named as the functions are by which libraries' macros describe a module.
+fn is_reflection(name: Atom) -> bool {
+    name.as_str().starts_with("__") && !matches!(name.as_str(), "__info__")
+}

@@ -1,0 +1,108 @@
+//! Calls on values that may be modules, and are mostly something else: `value.field`, the module
+//! of a `raise`, and the modules that a model offers a call to.
+//!
+//! Only a module that the code names is called. A caller may name one, so the summary says so.
+
+use super::apply::{Applied, undefined};
+use super::closures::{Args, anything_from};
+use super::{Interpreter, Via};
+use crate::base::error::ModuleError;
+use crate::base::name::{Atom, Mfa, atom};
+use crate::domain::Owner;
+use crate::domain::effects::{Action, Demand, Site, Usage, unnamed};
+use crate::domain::ir::{Among, Apply};
+use crate::domain::shape::{Kinds, Shape};
+
+impl Interpreter<'_> {
+    /// `value.name`, as far as the value is a module.
+    pub(super) fn read_modules(&mut self, value: &Shape, name: Atom, via: &Via) -> Shape {
+        if !value.may_be(Kinds::OTHER_ATOM) {
+            return Shape::NONE;
+        }
+        let names = Shape::atom(name);
+        let is_open = value.opaque_kinds().meets(Kinds::OTHER_ATOM);
+        let is_module = |found: Atom| found.is_alias() || self.lookup.module(found).header.is_ok();
+        if !value.may_be(Kinds::MAP) && (is_open || value.single_atom().is_some_and(is_module)) {
+            return self.apply(
+                &value.only(Kinds::OTHER_ATOM),
+                &names,
+                Args::Exactly(&[]),
+                via.site,
+            );
+        }
+        self.emit(&undefined(), via);
+        if is_open && via.site.place.owner != Owner::Toolchain {
+            // What the module returns counts as part of the argument, so the value stays as it is.
+            let source = (value.origins(), value.address());
+            self.run_supplied(source, Usage::Field(name), Demand::Incidental, &Shape::DATA, via);
+        }
+        self.call_modules_named(Applied {
+            modules: value,
+            names: &names,
+            args: Args::Exactly(&[]),
+            site: via.site,
+        })
+    }
+
+    /// Calls the function on those of the modules that are named, here or by a caller, and have it.
+    pub(super) fn offer(&mut self, call: Applied, demand: Demand) -> Shape {
+        let mut result = self.call_modules_named(call);
+        if call.modules.opaque_kinds().meets(Kinds::OTHER_ATOM) {
+            let source = (call.modules.origins(), call.modules.address());
+            result.include(&self.run_supplied(
+                source,
+                call.usage(),
+                demand,
+                &call.packed(),
+                &call.via(),
+            ));
+        }
+        result
+    }
+
+    /// The exception of `raise module, fields`, if that is what makes it.
+    pub(super) fn raised(&mut self, made: &Apply) -> Option<Shape> {
+        (made.name.as_const()?.single_atom()? == atom!("exception") && made.args.len() == 1)
+            .then_some(())?;
+        Some(match self.eval_all([&made.module].into_iter().chain(&made.args)).as_deref() {
+            Some([modules, fields]) => self.construct(modules, fields, self.site(made.line)),
+            _ => Shape::NONE,
+        })
+    }
+
+    /// An exception that is about to be raised. One that cannot be named stands for every error,
+    /// those of its own making too.
+    pub(super) fn construct(&mut self, modules: &Shape, fields: &Shape, site: Site) -> Shape {
+        let (names, args) = (Shape::atom(atom!("exception")), std::slice::from_ref(fields));
+        if !modules.opaque_kinds().meets(Kinds::OTHER_ATOM) {
+            return self.apply(modules, &names, Args::Exactly(args), site);
+        }
+        self.emit(&undefined(), &Via::new(site, Action::Raise));
+        let call = Applied { modules, names: &names, args: Args::Exactly(args), site };
+        self.offer(call, Demand::Incidental);
+        unnamed(&anything_from(args).join(&Shape::LOST))
+    }
+
+    fn call_modules_named(&mut self, call: Applied) -> Shape {
+        let (Some(name), Args::Exactly(args)) = (call.names.single_atom(), call.args) else {
+            return Shape::NONE;
+        };
+        let mut result = Shape::NONE;
+        for module in call.modules.named_modules() {
+            let found = self.lookup.module(module);
+            let is_absent = matches!(found.header, Err(ModuleError::NotFound));
+            if !is_absent && found.may_have(name, args.len()) {
+                result.include(&self.call_module(
+                    Mfa::new(module, name, args.len()),
+                    call.args,
+                    call.site,
+                ));
+            }
+        }
+        if call.modules.may_be_any_module() {
+            result
+                .include(&self.call_joined(Among::Exporters, name, args, call).unwrap_or_default());
+        }
+        result
+    }
+}
