@@ -41,8 +41,8 @@ defmodule Litmus.Coverage.Predictions do
     }
   end
 
-  defp functions({module, answer}, assume) do
-    profiles = module |> Profile.all(answer, assume) |> Enum.filter(&Profile.public?/1)
+  defp functions({module, answer}) do
+    profiles = module |> Profile.all(answer) |> Enum.filter(&Profile.public?/1)
     lines = Map.new(profiles, &{&1.mfa, &1.line})
     borrowed = borrowed(module, answer)
 
