@@ -29,7 +29,7 @@ defmodule Litmus.Coverage.Predictions do
     settings = Settings.load()
 
     %{
-      functions: Enum.flat_map(read, &functions(&1, settings.assume)),
+      functions: Enum.flat_map(read, &functions/1),
       handlers: Enum.flat_map(read, &Handlers.of(files[elem(&1, 0)], elem(&1, 1).file)),
       unchecked: settings.unchecked,
       unreadable:
