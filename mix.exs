@@ -13,7 +13,7 @@ defmodule Litmus.MixProject do
       deps: [],
       package: package(),
       name: "Litmus",
-      docs: [main: "readme", extras: ["README.md" | Path.wildcard("guides/*.md")]]
+      docs: docs()
     ]
   end
 
@@ -21,6 +21,15 @@ defmodule Litmus.MixProject do
 
   defp elixirc_paths(:test), do: ["lib", "test/support"]
   defp elixirc_paths(_env), do: ["lib"]
+
+  defp docs do
+    [
+      main: "readme",
+      extras: ["README.md" | Path.wildcard("guides/*.md")],
+      # That page is about the hidden modules.
+      skip_undefined_reference_warnings_on: ["guides/architecture.md"]
+    ]
+  end
 
   defp package do
     [

@@ -131,7 +131,8 @@ defmodule Litmus.Compile.Build do
 
       state == :error ->
         Diagnostics.warn(
-          "on this Elixir, a promise is checked only when a module with one is compiled. To check after every edit, add #{ProjectOptions.line()}"
+          "on this Elixir, a promise is checked only when a module with one is compiled. " <>
+            "To check after every edit, add #{ProjectOptions.line()}"
         )
 
       true ->

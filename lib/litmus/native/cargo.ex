@@ -43,16 +43,18 @@ defmodule Litmus.Native.Cargo do
       {messages, text} =
         output |> String.split("\n") |> Enum.split_with(&String.starts_with?(&1, "{"))
 
+      text = Enum.join(text, "\n")
+
       case {status, Enum.flat_map(messages, &libraries/1)} do
         {0, [library | _others]} ->
           {:ok, library}
 
         {0, []} ->
-          {:error,
-           "#{Enum.join(text, "\n")}\nCargo wrote no library for Litmus. #{target_advice()}"}
+          {:error, "#{text}\nCargo wrote no library for Litmus. #{target_advice()}"}
 
         _failed ->
-          {:error, "#{Enum.join(text, "\n")}\nCargo could not build Litmus (status #{status})"}
+          advice = if text =~ "target may not be installed", do: ". #{target_advice()}"
+          {:error, "#{text}\nCargo could not build Litmus (status #{status})#{advice}"}
       end
     end
   end
