@@ -58,6 +58,23 @@ defmodule Litmus.Analysis.Entries.ArchivesTest do
     assert faults(rows) == []
   end
 
+  # Debian packages it apart.
+  if Path.wildcard(Path.join(:code.lib_dir(), "xmerl-*/ebin")) != [] do
+    test ":xmerl_scan", %{tmp_dir: dir} do
+      start([:xmerl])
+      text = ~s(<?xml version="1.0"?><a b="c"><d>&amp;&#233;</d><!-- e --></a>)
+      texts = Enum.map([text, "<a>&#xFFFFFFFF;</a>" | damaged(text)], &:binary.bin_to_list/1)
+      File.write!(Path.join(dir, "a.xml"), text)
+
+      rows = [
+        {:xmerl_scan, "string/1,2", [texts, [[quiet: true]]]},
+        {:xmerl_scan, "file/1,2", [[~c"#{dir}/a.xml", ~c"#{dir}/missing"], [[]]]}
+      ]
+
+      assert faults(rows) == []
+    end
+  end
+
   test ":erl_tar", %{tmp_dir: dir} do
     path = &to_charlist(Path.join(dir, &1))
     files = [[{~c"a", @text}], [path.("missing")], [{~c"../a", ""}]]

@@ -126,14 +126,15 @@ defmodule Litmus.Analysis.Entries.NetworkTest do
       end)
 
     url = ~c"http://127.0.0.1:#{port}/"
-    urls = [url, ~c"http://127.0.0.1:#{refusing}/", ~c"other://127.0.0.1:#{port}", ~c" ", <<255>>]
+    urls = [url, ~c"http://127.0.0.1:#{refusing}/", ~c"other://127.0.0.1:#{port}", ~c" "]
+    urls = urls ++ [url ++ ~c"%zz", url ++ ~c"日本", ~c"/path", ~c"127.0.0.1:#{port}"]
     headers = [{url, [{~c"a", ~c"b"}]}, {url, [], ~c"text/plain", "a"}]
     requests = headers ++ Enum.map(urls, &{&1, []})
     profiles = [:default, :not_started]
     cookies = for text <- [~c"a=b", ~c"", ~c"a=b; max-age=x"], do: [{~c"set-cookie", text}]
 
     rows = [
-      {:httpc, "request/1,2", [urls, profiles]},
+      {:httpc, "request/1,2", [urls ++ [wrong(<<255>>)], profiles]},
       {:httpc, "request/4,5", [[:get, :post], requests, [[]], [[], [sync: false]], profiles]},
       {:httpc, "cancel_request/1,2", [[make_ref()], profiles]},
       {:httpc, "stream_next/1", [[dead()]]},

@@ -120,6 +120,7 @@ defmodule Litmus.Analysis.Entries.ProcessesTest do
       {:sys, "replace_state/2,3", [servers, [& &1, fn _ -> raise "no" end], timeouts]},
       {:sys, "install/2,3", [servers, [{fn state, _, _ -> state end, 0}], timeouts]},
       {:global, "whereis_name/1", [[:none]]},
+      {:global, "register_name/3 re_register_name/3", [[:a], [dead()], [fn _, a, _ -> a end]]},
       {Agent, "start/1,2 start_link/1,2", [[fn -> 1 end], options]},
       {Agent, "start/3,4 start_link/3,4", @mfa ++ [options]},
       {Agent, "get/2,3 update/2,3 get_and_update/2,3 cast/2", [agents, [& &1], timeouts]},

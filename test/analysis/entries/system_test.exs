@@ -54,6 +54,7 @@ defmodule Litmus.Analysis.Entries.SystemTest do
       {:code, "lib_dir/0,1,2 priv_dir/1 get_path/0 root_dir/0", [apps, [:ebin]]},
       {:code, "all_loaded/0 get_mode/0 where_is_file/1", [[~c"kernel.app", ~c"none"]]},
       {Code, "ensure_compiled/1 ensure_loaded/1 ensure_loaded?/1", [apps]},
+      {Code, "append_path/1 prepend_path/1", [["/litmus/none", "a\0"]]},
       {:init, "get_argument/1 get_arguments/0 get_plain_arguments/0", [[:home, :none]]}
     ]
 

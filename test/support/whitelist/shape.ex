@@ -111,6 +111,8 @@ defmodule Litmus.Whitelist.Shape do
          do: Enum.flat_map(values, &inside(form, &1, rest))
   end
 
+  defp values({_first, _second}, _args), do: :unknown
+
   defp values({form, _, _}, _args) when form in [:|, :part, :only, :except, :named | @running],
     do: :unknown
 
