@@ -26,6 +26,8 @@ defmodule Litmus.Analysis.Entries.CryptoTest do
     curves = [:secp256r1, :x25519, :sect163k1, wrong(:none)]
     padding = [:rsa_pkcs1_padding, :rsa_no_padding]
     kinds = [:rsa, wrong(:ecdsa)]
+    seal = [:aes_128_gcm, @key, 16, true]
+    sealing = fresh(fn -> apply(:crypto, :crypto_one_time_aead_init, seal) end)
     kems = [:mlkem512]
 
     rows = [
@@ -51,6 +53,7 @@ defmodule Litmus.Analysis.Entries.CryptoTest do
       {:crypto, "crypto_one_time_aead/7",
        [aead, @keys, [<<1::96>>], @data, [""], @data, [false]]},
       {:crypto, "crypto_one_time_aead_init/4", [aead, @keys, [16], flags]},
+      {:crypto, "crypto_one_time_aead/4", [[sealing], [<<1::96>>, ""], @data, [""]]},
       {:crypto, "sign/4,5", [kinds, hashes, @data, [private, [3, 1, 1]], [[]]]},
       {:crypto, "verify/5,6", [kinds, hashes, @data, @data, [public, [3, 1]], [[]]]},
       {:crypto, "public_encrypt/4 public_decrypt/4", [kinds, @data, [public], padding]},

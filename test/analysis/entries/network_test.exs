@@ -108,6 +108,7 @@ defmodule Litmus.Analysis.Entries.NetworkTest do
       {:ssl, "negotiated_protocol/1", [sockets]},
       {:ssl, "renegotiate/1", [[closed]]},
       {:ssl, "connection_information/1,2 getopts/2", [sockets, [[:active]]]},
+      {:ssl, "export_key_materials/4,5", [sockets, [["label"]], [[:no_context]], [[8]], [false]]},
       {:ssl, "setopts/2", [sockets, [[active: false]]]},
       {:ssl, "controlling_process/2", [sockets, [self(), dead()]]},
       {:ssl, "format_error/1", [[:closed, {:error, :enoent}, {:options, {:depth, :a}}]]},

@@ -203,6 +203,8 @@ defmodule Litmus.Analysis.Entries.ProcessesTest do
       {:erpc, "multicall/2,3 multicast/2", [lists, funs | time]},
       {:erpc, "multicall/4,5 multicast/4", [lists | mfa] ++ time},
       {:erpc, "receive_response/1,2 wait_response/1,2", [requests | time]},
+      {:erpc, "check_response/2", [[:other], requests]},
+      {:erpc, "send_request/6", [nodes | mfa] ++ [[:label], [:erpc.reqids_new()]]},
       {:rpc, "call/4,5 block_call/4,5 cast/4 async_call/4", [nodes | mfa] ++ time},
       {:rpc, "multicall/3,4 eval_everywhere/3", mfa ++ time},
       {:rpc, "multicall/4,5 eval_everywhere/4", [lists | mfa] ++ time},

@@ -127,6 +127,8 @@ defmodule Litmus.Analysis.Entries.SystemTest do
       {:logger, "add_handler_filter/3 remove_handler_filter/2", [id, id, filter]},
       {:logger, "get_handler_config/0,1 get_config/0 remove_handler/1", [id]},
       {:logger, "add_primary_filter/2 remove_primary_filter/1", [id, filter]},
+      {:logger, "set_primary_config/2", [[:level], [:logger.get_primary_config().level]]},
+      {:logger, "update_primary_config/1 update_proxy_config/1", [only([%{}])]},
       {:error_logger, "error_msg/1,2 warning_msg/1,2 info_msg/1,2 format/2", [[~c"~p"], [[]]]},
       {:error_logger, "error_report/1,2 warning_report/1,2 info_report/1,2", [[:a], [:a]]},
       {Logger, "bare_log/2,3", [level, ["a", fn -> "a" end, %{a: 1}], [[], [a: 1]]]},

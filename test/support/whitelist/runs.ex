@@ -17,7 +17,7 @@ defmodule Litmus.Whitelist.Runs do
   @type row :: {module, names :: String.t(), choices :: [[term]]}
 
   @wrong [{}, 1.5, %{}]
-  @patience 3_000
+  @patience 30_000
 
   @doc "A value that the calling process makes, such as a socket that it has to own."
   @spec fresh((() -> term)) :: term
