@@ -94,6 +94,8 @@ defmodule Litmus.Whitelist.Runs do
     {faults, _warned} = with_io(:stderr, run)
     faults
   after
+    # The VM reports a crashed process through this one, a little later.
+    :sys.get_state(:logger_proxy)
     :logger.remove_primary_filter(__MODULE__)
   end
 
