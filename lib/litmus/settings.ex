@@ -39,14 +39,14 @@ defmodule Litmus.Settings do
   end
 
   @doc "Adds the project's options to those of one question."
-  @spec engine_options([Engine.option()]) :: keyword
+  @spec engine_options([Engine.option()]) :: [Engine.option()]
   def engine_options(opts \\ []) do
     # The engine is waiting for this process, and would never get to its question.
     if Litmus.Sources.Replay.running?(),
       do: raise("a module's body uses Litmus while Litmus reads it")
 
-    # The engine needs `unchecked:` too. Code behind a `@callback_raises` or a `@param_raises` may
-    # fail in those ways as well as in the declared ones.
+    # The engine needs `unchecked:` too, since code behind a `@callback_raises` may fail in those
+    # ways as well as in the declared ones.
     project = load() |> Map.take([:assume, :unchecked, :models, :closed_world]) |> Enum.sort()
     Keyword.merge([cache_dir: cache_dir(), project: ebins()] ++ project, opts)
   end

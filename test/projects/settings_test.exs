@@ -37,6 +37,7 @@ defmodule Litmus.Projects.SettingsTest do
   defmodule Disk do
     @behaviour Store
     def load(up?), do: Store.query(up?)
+    def fetch(store, id), do: store.load(id)
     def go, do: Store.later(&Store.query/1)
   end
   """
@@ -49,7 +50,10 @@ defmodule Litmus.Projects.SettingsTest do
     assert codes(output) == ~w(LIT005 LIT105 LIT001)
     assert output =~ "@raises [ArgumentError]\n"
     assert output =~ "@raises [KeyError]\n"
-    assert Project.mix!(project, ~w(effect Store.call/1)) =~ "exn:Lost.ConnectionError | exit"
+
+    # The second is answered by the callback's bound, which does not name them.
+    output = Project.mix!(project, ~w(effect Store.call/1 Disk.fetch/2))
+    assert length(String.split(output, "⟨exn:Lost.ConnectionError | exit")) == 3
 
     File.write!(Path.join(project, ".litmus.exs"), "[unchecked: [Lost.ConectionError, Unused]]")
     assert {output, 1} = Project.mix(project, ["compile"])

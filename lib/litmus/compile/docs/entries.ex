@@ -89,9 +89,11 @@ defmodule Litmus.Compile.Docs.Entries do
           Enum.any?(known, &(&1[key] != :none)),
           do: verb
 
+    unknown? = known != arities or :dynamic in errors
+
     can =
       cond do
-        known != arities or :dynamic in errors ->
+        unknown? ->
           "Unknown: Litmus cannot name all that it can raise." <>
             if(names == [], do: "", else: " It can raise #{listed(names)}.")
 
@@ -111,7 +113,7 @@ defmodule Litmus.Compile.Docs.Entries do
           "Nothing, given arguments of the right types."
       end
 
-    can <> callbacks(List.last(arities), signature)
+    if unknown?, do: can, else: can <> callbacks(List.last(arities), signature)
   end
 
   defp callbacks(%{callbacks: [_ | _] = positions}, signature) do
