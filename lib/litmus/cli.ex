@@ -54,6 +54,18 @@ defmodule Litmus.CLI do
     end
   end
 
+  @doc "The width of the terminal that a result goes to, or `nil` for a file or a pipe."
+  @spec width(keyword) :: pos_integer | nil
+  def width(opts) do
+    if opts[:output] == nil and IO.ANSI.enabled?() do
+      case {Integer.parse(System.get_env("COLUMNS", "")), :io.columns()} do
+        {{columns, ""}, _asked} when columns > 0 -> columns
+        {_unset, {:ok, columns}} when columns > 0 -> columns
+        _unknown -> 80
+      end
+    end
+  end
+
   @spec count(non_neg_integer, String.t()) :: String.t()
   def count(1, noun), do: "1 #{noun}"
   def count(number, noun), do: "#{number} #{noun}s"

@@ -4,19 +4,22 @@ defmodule Litmus.Wording do
   # the fix.
 
   alias Litmus.Base.Finding
-  alias Litmus.Wording.{Calls, Effects, Fix, Lints, Source}
+  alias Litmus.Wording.{Calls, Effects, Fix, Lints, Remedies, Source}
 
   @lints Lints.rules()
 
   @doc "The whole text, for a terminal."
   @spec format(Finding.t()) :: String.t()
-  def format(finding), do: "#{Source.location(finding.file, finding.line)}: #{message(finding)}"
+  def format(%{file: "nofile", line: 0} = finding), do: message(finding)
+
+  def format(finding),
+    do: "#{Source.location(finding.file, finding.line, finding.module)}: #{message(finding)}"
 
   @doc "The text without its location, for tools that show that themselves."
   @spec message(Finding.t()) :: String.t()
   def message(finding) do
     paths = Effects.paths(finding.causes, Map.get(finding.details, :erlang_calls, []))
-    paragraphs = excerpt(finding) ++ paths ++ fix(advice(finding))
+    paragraphs = excerpt(finding) ++ paths ++ Enum.flat_map(advice(finding), &fix/1)
 
     Enum.join(
       ["[#{Finding.code(finding)}] #{headline(finding)}" | Enum.map(paragraphs, &indent/1)],
@@ -73,8 +76,9 @@ defmodule Litmus.Wording do
     end
   end
 
-  defp advice(%{rule: rule} = finding) when rule in @lints, do: Lints.fix(finding)
-  defp advice(finding), do: Fix.of(finding)
+  defp advice(%{rule: rule} = finding) when rule in @lints, do: [Lints.fix(finding)]
+  defp advice(%{rule: :shown}), do: []
+  defp advice(finding), do: Remedies.of(finding.causes) ++ [Fix.of(finding)]
 
   defp fix(nil), do: []
   defp fix({advice, nil}), do: [advice]

@@ -54,20 +54,28 @@ defmodule Litmus.CLI.Project do
             {module,
              {:ok, Litmus.Engine.Answer.t()} | {:error, Litmus.Engine.Answer.module_error()}}
           ]
+  def survey!(_project, [], _opts), do: []
+
   def survey!(project, modules, opts) do
-    opts = Settings.engine_options([sources: project.sources] ++ opts)
     note = "Analysing #{CLI.count(length(modules), "module")}"
 
-    case CLI.progress(note, fn -> Engine.survey(modules, opts) end) do
-      {:ok, answers} -> Enum.sort_by(answers, &elem(&1, 0))
-      {:error, reason} -> Mix.raise(AnalysisError.describe(nil, reason))
-    end
+    note
+    |> CLI.progress(fn -> Engine.survey(modules, options(project, opts)) end)
+    |> answer!()
+    |> Enum.sort_by(&elem(&1, 0))
   end
 
-  @doc "The profiles of the modules, and a message for each module that cannot be read."
-  @spec profiles!(t, [module]) :: {[Profile.t()], [{module, String.t()}]}
-  def profiles!(project, modules) do
-    answers = survey!(project, modules, paths: true)
+  @doc "What became of each model."
+  @spec models!(t) :: [Litmus.Engine.Answer.model()]
+  def models!(project), do: project |> options([]) |> Engine.models() |> answer!()
+
+  @doc """
+  The profiles of the modules, and a message for each module that cannot be read. Answers with
+  `paths: true` are large and never cached, so ask for them only to show them.
+  """
+  @spec profiles!(t, [module], paths: boolean) :: {[Profile.t()], [{module, String.t()}]}
+  def profiles!(project, modules, opts) do
+    answers = survey!(project, modules, opts)
 
     {for(
        {module, {:ok, answer}} <- answers,
@@ -76,6 +84,11 @@ defmodule Litmus.CLI.Project do
      ),
      for({module, {:error, why}} <- answers, do: {module, AnalysisError.describe(module, why)})}
   end
+
+  defp options(project, opts), do: Settings.engine_options([sources: project.sources] ++ opts)
+
+  defp answer!({:ok, answer}), do: answer
+  defp answer!({:error, reason}), do: Mix.raise(AnalysisError.describe(nil, reason))
 
   defp apps do
     case Mix.Project.apps_paths() do

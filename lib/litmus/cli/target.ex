@@ -17,6 +17,7 @@ defmodule Litmus.CLI.Target do
       File.regular?(text) -> {:files, under!(text, project)}
       name = Path.extname(text) not in ~w(.ex .exs .erl) && name(text) -> known!(name, project)
       File.dir?(text) -> {:files, under!(text, project)}
+      File.regular?(text <> ".ex") -> {:files, under!(text <> ".ex", project)}
       true -> Mix.raise(neither(text, project))
     end
   end

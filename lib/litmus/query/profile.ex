@@ -10,7 +10,7 @@ defmodule Litmus.Query.Profile do
   alias Litmus.Query.{Info, Results}
   alias Litmus.Wording.Calls
 
-  @enforce_keys [:mfa, :kind, :file, :line, :level, :causes]
+  @enforce_keys [:mfa, :kind, :file, :line, :level, :closed_world, :written_by, :causes]
   defstruct @enforce_keys
 
   @type t :: %__MODULE__{
@@ -19,22 +19,19 @@ defmodule Litmus.Query.Profile do
           file: String.t(),
           line: non_neg_integer,
           level: Answer.level(),
+          closed_world: boolean,
+          written_by: module | nil,
           causes: [Answer.cause()]
         }
 
-  @doc "The profiles of a module's functions and macros. The answer needs `paths: true`."
+  @doc "The profiles of a module's functions and macros."
   @spec all(module, Answer.t()) :: [t]
   def all(module, answer) do
     for function <- Enum.sort_by(answer.functions, &{&1.name, &1.arity}) do
       mfa = {module, function.name, function.arity}
       own = if function.assumed, do: [], else: function.causes
-      path = [%{in: mfa, file: answer.file, line: function.line, action: :declared}]
       known = MapSet.new(own, &label(&1.effect))
-
-      declared =
-        for effect <- seen(function),
-            label(effect) not in known,
-            do: %{effect: effect, path: path}
+      declared = Enum.reject(seen(answer, function, mfa), &(label(&1.effect) in known))
 
       %__MODULE__{
         mfa: mfa,
@@ -42,10 +39,41 @@ defmodule Litmus.Query.Profile do
         file: answer.file,
         line: function.line,
         level: function.level,
+        closed_world: function.closed_world,
+        written_by: function.written_by,
         causes: Enum.sort_by(own ++ declared, &{length(&1.path), hd(&1.path).line, &1})
       }
     end
   end
+
+  @doc "What the engine tells the function's callers, as causes at its definition."
+  @spec seen(Answer.t(), Answer.function_answer(), mfa) :: [Answer.cause()]
+  def seen(answer, function, {_module, name, arity} = mfa) do
+    step = %{in: mfa, file: answer.file, line: function.line, action: :declared}
+
+    promised? =
+      not function.assumed and
+        Enum.any?(
+          answer.contracts,
+          &match?({kind, {^name, ^arity}, _} when kind in [:raises, :performs], &1)
+        )
+
+    path = [if(promised?, do: Map.put(step, :owner, :project), else: step)]
+
+    # A summary has one level for all of its tags.
+    {level, unknown} =
+      if function.level == :unknown, do: {:side_effects, [:unknown]}, else: {function.level, []}
+
+    tags = for tag <- function.tags, do: {:tag, tag, level}
+
+    for effect <- Info.to_effects(function.info) ++ tags ++ unknown,
+        do: %{effect: effect, path: path}
+  end
+
+  @doc "The steps of a cause that lie in the function itself, which every answer has."
+  @spec own_steps(Answer.cause()) :: [Answer.step(), ...]
+  def own_steps(%{path: [first | deeper]}),
+    do: [first | Enum.take_while(deeper, &(&1.in == first.in))]
 
   @spec fetch(mfa) :: {:ok, t} | {:error, String.t()}
   def fetch({module, _name, _arity} = mfa) do
@@ -99,13 +127,4 @@ defmodule Litmus.Query.Profile do
   @spec exception_name(module | :dynamic) :: String.t()
   def exception_name(:dynamic), do: "dynamic"
   def exception_name(exception), do: inspect(exception)
-
-  defp seen(function) do
-    unknown = if function.level == :unknown or function.info == :unknown, do: [:unknown], else: []
-
-    tags =
-      for tag <- function.tags, do: {:tag, tag, if(tag == :nif, do: :nif, else: :side_effects)}
-
-    Info.to_effects(function.info) ++ tags ++ unknown
-  end
 end

@@ -4,10 +4,12 @@ defmodule Litmus.Reports.CallPath do
 
   alias Litmus.Engine.Answer
   alias Litmus.Query.Profile
-  alias Litmus.Wording.{Source, Steps}
+  alias Litmus.Wording.{Fold, Place, Source, Steps}
 
   @type step :: %{
           function: String.t(),
+          owner: :project | :dependency | :toolchain | nil,
+          application: String.t() | nil,
           file: String.t(),
           line: non_neg_integer,
           action: String.t(),
@@ -21,14 +23,17 @@ defmodule Litmus.Reports.CallPath do
   def index(causes) do
     steps = causes |> Enum.flat_map(& &1.path) |> Enum.uniq()
 
-    for {file, steps} <- Enum.group_by(steps, & &1.file),
-        {path, lines} = {Source.path(file), List.to_tuple(Source.lines(file))},
+    for {{file, module}, steps} <- Enum.group_by(steps, &{&1.file, elem(&1.in, 0)}),
+        place = Place.of(file, module),
+        lines = List.to_tuple(if place.disk, do: Source.lines(place.disk), else: []),
         %{in: {module, name, arity}, line: line} = step <- steps,
         into: %{} do
       {step,
        %{
          function: Exception.format_mfa(module, name, arity),
-         file: path,
+         owner: step[:owner],
+         application: place.application,
+         file: Place.name(place),
          line: line,
          action: Steps.action(step),
          source: if(line in 1..tuple_size(lines)//1, do: String.trim(elem(lines, line - 1)))
@@ -52,9 +57,12 @@ defmodule Litmus.Reports.CallPath do
   @doc "One path for a terminal, indented, with each line of source under its steps."
   @spec text(Answer.cause()) :: IO.ANSI.ansidata()
   def text(cause) do
-    index = index([cause])
+    folded = Fold.steps(cause.path)
+    index = index([%{cause | path: Enum.map(folded, &elem(&1, 0))}])
 
-    steps = Enum.map(cause.path, &index[&1])
+    steps =
+      for {step, count} <- folded,
+          do: Map.update!(index[step], :action, &(&1 <> Fold.note(count)))
 
     for [first | _others] = on_line <- Enum.chunk_by(steps, &location/1) do
       [

@@ -5,12 +5,13 @@ defmodule Litmus.Reports.Report do
   alias Litmus.CLI
   alias Litmus.Query.Profile
   alias Litmus.Reports.CallPath
-  alias Litmus.Reports.Report.Unknowns
-  alias Litmus.Wording.{Calls, Source}
+  alias Litmus.Reports.Report.{Models, Selection, Unknowns}
+  alias Litmus.Wording.{Calls, Effects, Place, Source}
 
   @typedoc """
   `calls` and `own` are where the effects enter the function: by a call, or by its own code.
-  `callbacks` has the positions of the arguments whose code it runs.
+  `callbacks` has the positions of the arguments whose code it runs. `written_by` is the library
+  module whose macro added the function. Paths go beyond the function only if the selection's do.
   """
   @type entry :: %{
           module: String.t(),
@@ -21,6 +22,8 @@ defmodule Litmus.Reports.Report do
           line: non_neg_integer,
           level: Litmus.level(),
           verdict: verdict,
+          closed_world: boolean,
+          written_by: String.t() | nil,
           effects: [String.t()],
           callbacks: [pos_integer],
           calls: [String.t()],
@@ -33,49 +36,38 @@ defmodule Litmus.Reports.Report do
   @type t :: %{
           functions: [entry],
           unreadable: [%{module: String.t(), message: String.t()}],
-          summary: %{(verdict | :functions | :modules) => non_neg_integer},
+          summary: %{(verdict | :functions | :modules | :closed_world) => non_neg_integer},
           exceptions: [%{effect: String.t(), functions: pos_integer}],
-          unknowns: [Unknowns.t()]
+          unknowns: [Unknowns.t()],
+          models: [Models.note()]
         }
 
-  @spec new([Profile.t()], [{module, String.t()}], boolean) :: t
-  def new(profiles, unreadable, defects?) do
+  @spec new(CLI.Project.t(), Selection.t(), boolean) :: t
+  def new(project, selection, defects?) do
     profiles =
-      Enum.sort_by(profiles, fn %{mfa: {module, name, arity}} ->
+      Enum.sort_by(selection.chosen, fn %{mfa: {module, name, arity}} ->
         {inspect(module), name, arity}
       end)
 
     shown = for profile <- profiles, do: {profile, causes(profile, defects?)}
     index = CallPath.index(Enum.flat_map(shown, &elem(&1, 1)))
-    entries = for {profile, causes} <- shown, do: entry(profile, causes, index)
+
+    entries =
+      for [{%{mfa: {module, _, _}, file: file}, _causes} | _others] = of_module <-
+            Enum.chunk_by(shown, fn {profile, _causes} -> elem(profile.mfa, 0) end),
+          source = source(file, module, project),
+          {profile, causes} <- of_module,
+          do: entry(profile, causes, index, source)
 
     %{
       functions: entries,
       unreadable:
-        for({module, text} <- unreadable, do: %{module: inspect(module), message: text}),
+        for({module, text} <- selection.unreadable, do: %{module: inspect(module), message: text}),
       summary: summary(entries),
       exceptions: exceptions(entries),
-      unknowns: Unknowns.rank(shown, index)
+      unknowns: Unknowns.rank(project, selection),
+      models: Models.notes(CLI.Project.models!(project))
     }
-  end
-
-  @doc "The entries of each module."
-  @spec by_module(t) :: [[entry, ...]]
-  def by_module(report), do: Enum.chunk_by(report.functions, & &1.module)
-
-  @spec row(entry) :: String.t()
-  def row(entry), do: "⟨#{Enum.join(entry.effects, " | ")}⟩"
-
-  @doc "The lines that follow the row, each with its heading. Empty ones are left out."
-  @spec details(entry) :: [{String.t(), [String.t(), ...]}]
-  def details(entry) do
-    own =
-      for {action, lines} <- Enum.group_by(entry.own, & &1.action, & &1.line) do
-        "#{action} (#{if match?([_], lines), do: "line", else: "lines"} #{Enum.join(lines, ", ")})"
-      end
-
-    runs = for position <- entry.callbacks, do: "argument #{position}"
-    Enum.reject([{"Calls", entry.calls}, {"Itself", own}, {"Runs", runs}], &(elem(&1, 1) == []))
   end
 
   @spec totals(t) :: String.t()
@@ -83,6 +75,32 @@ defmodule Litmus.Reports.Report do
     "#{CLI.count(summary.functions, "function")} in #{CLI.count(summary.modules, "module")}: " <>
       "#{summary.can_fail} can raise, throw or exit, #{summary.no_failure} cannot, " <>
       "#{summary.unknown} unknown."
+  end
+
+  @doc "A sentence on the answers that rest on the closed world, if any do."
+  @spec closed_world(t) :: String.t() | nil
+  def closed_world(%{summary: %{closed_world: 0}}), do: nil
+
+  def closed_world(%{summary: %{closed_world: count}}) do
+    "#{CLI.count(count, "answer")} #{if count == 1, do: "rests", else: "rest"} on the closed world: " <>
+      "a module that is chosen at run time is taken to be one in this build."
+  end
+
+  defp source(file, module, project) do
+    place = Place.of(file, module)
+    lines = if place.disk, do: Source.lines(place.disk), else: []
+    %{name: Place.name(place), lines: List.to_tuple(lines), project: project.sources}
+  end
+
+  # A library's macro may also rewrite the user's own `def`, or make a function of a template.
+  defp written_by(%{written_by: writer, line: line} = profile, %{lines: lines} = source) do
+    own? =
+      writer == nil or is_map_key(source.project, writer) or
+        lines == {} or
+        (line in 1..tuple_size(lines)//1 and elem(lines, line - 1) =~ ~r/^\s*def(?!module)/) or
+        Enum.any?(profile.causes, &String.ends_with?(hd(&1.path).file, "eex"))
+
+    unless own?, do: inspect(writer)
   end
 
   defp causes(profile, defects?) do
@@ -95,12 +113,12 @@ defmodule Litmus.Reports.Report do
     |> Enum.sort_by(&{rank(&1.effect), Profile.label(&1.effect)})
   end
 
-  defp entry(%{mfa: {module, name, arity}} = profile, causes, index) do
+  defp entry(%{mfa: {module, name, arity}} = profile, causes, index, source) do
     # A path through a closure has several steps in the function: `Enum.map/2`, then the culprit.
     # A call of itself explains nothing.
     sites =
-      for %{path: [first | rest]} <- causes,
-          site <- [first | Enum.take_while(rest, &(&1.in == profile.mfa))],
+      for cause <- causes,
+          site <- Profile.own_steps(cause),
           site.action != {:call, profile.mfa},
           uniq: true,
           do: site
@@ -121,10 +139,12 @@ defmodule Litmus.Reports.Report do
       name: Macro.inspect_atom(:remote_call, name),
       arity: arity,
       private: profile.kind == :defp,
-      file: Source.path(profile.file),
+      file: source.name,
       line: profile.line,
       level: profile.level,
       verdict: verdict(Enum.map(causes, & &1.effect)),
+      closed_world: profile.closed_world,
+      written_by: written_by(profile, source),
       effects: causes |> Enum.map(&Profile.label(&1.effect)) |> Enum.dedup(),
       callbacks: Enum.sort(callbacks),
       calls: Enum.sort(calls),
@@ -142,7 +162,7 @@ defmodule Litmus.Reports.Report do
 
   defp verdict(effects) do
     cond do
-      Enum.any?(effects, &Unknowns.unknown?/1) -> :unknown
+      Enum.any?(effects, &Effects.unknown?/1) -> :unknown
       Enum.any?(effects, &Litmus.Base.Bound.needed_for/1) -> :can_fail
       true -> :no_failure
     end
@@ -154,6 +174,7 @@ defmodule Litmus.Reports.Report do
     totals = %{
       functions: length(entries),
       modules: modules,
+      closed_world: Enum.count(entries, & &1.closed_world),
       no_failure: 0,
       can_fail: 0,
       unknown: 0

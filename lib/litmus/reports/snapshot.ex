@@ -11,7 +11,7 @@ defmodule Litmus.Reports.Snapshot do
   @typedoc "Failures by function. All is text, since a name in an old file may no longer exist."
   @type t :: %{String.t() => [String.t()]}
 
-  @type gain :: %{function: String.t(), new?: boolean, causes: [Answer.cause(), ...]}
+  @type gain :: %{mfa: mfa, function: String.t(), new?: boolean, causes: [Answer.cause(), ...]}
 
   @spec new([Profile.t()]) :: t
   def new(profiles),
@@ -24,7 +24,12 @@ defmodule Litmus.Reports.Snapshot do
         function = name(profile),
         causes = Enum.reject(failures(profile), &(word(&1) in Map.get(recorded, function, []))),
         causes != [],
-        do: %{function: function, new?: not is_map_key(recorded, function), causes: causes}
+        do: %{
+          mfa: profile.mfa,
+          function: function,
+          new?: not is_map_key(recorded, function),
+          causes: causes
+        }
   end
 
   @spec describe(gain) :: IO.ANSI.ansidata()

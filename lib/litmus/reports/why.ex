@@ -37,7 +37,7 @@ defmodule Litmus.Reports.Why do
 
     case Profile.causes(profile, failure) do
       [] ->
-        "#{name} cannot #{verb}#{callbacks(profile)}."
+        "#{name} cannot #{verb}#{callbacks(profile)}.#{closed_world(profile)}"
 
       [%{effect: {_tier, :dynamic}} | _] ->
         "#{name} may #{verb}: not all that it raises is known."
@@ -72,7 +72,7 @@ defmodule Litmus.Reports.Why do
           do: {callee, []}
 
     modules = for {{module, _name, _arity}, _none} <- callees, uniq: true, do: module
-    {profiles, _unreadable} = Project.profiles!(project, modules)
+    {profiles, _unreadable} = Project.profiles!(project, modules, paths: true)
 
     new =
       for profile <- profiles,
@@ -92,6 +92,9 @@ defmodule Litmus.Reports.Why do
         "\nIt has #{CLI.count(sites - 1, "other path")}. `--format mermaid` draws them all.\n"
     end
   end
+
+  defp closed_world(%{closed_world: true}), do: " That rests on the closed world."
+  defp closed_world(_profile), do: ""
 
   defp callbacks(profile) do
     case for(%{effect: {:callback, position, _how}} <- profile.causes, uniq: true, do: position) do

@@ -9,7 +9,9 @@ defmodule Litmus.Wording.AnalysisError do
   @doc "The `reason` of a public `{:error, reason}`."
   @spec describe(module | nil, reason) :: String.t()
   def describe(_module, {:engine, message}), do: "the analysis failed: #{message}"
-  def describe(_module, {:model, message}), do: "a model is badly written: #{message}"
+
+  def describe(_module, {:model, message}),
+    do: "a model is badly written: #{String.replace_prefix(message, File.cwd!() <> "/", "")}"
 
   def describe(module, reason),
     do: "cannot analyse #{inspect(module)}: #{cause(reason)}. #{remedy(reason)}"

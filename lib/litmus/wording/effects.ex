@@ -1,11 +1,9 @@
 defmodule Litmus.Wording.Effects do
   @moduledoc false
-  # Words effects, and the paths that cause them.
+  # Words effects.
 
   alias Litmus.Engine.Answer
-  alias Litmus.Wording.Steps
-
-  @paths_shown 5
+  alias Litmus.Wording.Paths
 
   @doc "What can happen, to follow \"can\": `raise KeyError or throw`."
   @spec verbs([Answer.effect()]) :: String.t()
@@ -20,38 +18,13 @@ defmodule Litmus.Wording.Effects do
     |> series("or")
   end
 
-  @doc """
-  A paragraph for each path. Every effect gets its shortest one, and further call sites follow
-  while there are few.
-  """
+  @doc "The paragraphs that show where the effects come from."
   @spec paths([Answer.cause()], [{module, atom}]) :: [String.t()]
-  def paths(causes, erlang_calls \\ []) do
-    causes = Enum.sort_by(causes, &{length(&1.path), hd(&1.path).line, &1})
-    shortest = causes |> Enum.uniq_by(&words(&1.effect)) |> Enum.map(& &1.path) |> Enum.uniq()
-    sites = Enum.map(shortest, &hd/1)
+  def paths(causes, erlang_calls \\ []), do: Paths.paragraphs(causes, erlang_calls)
 
-    further =
-      causes |> Enum.map(& &1.path) |> Enum.uniq_by(&hd/1) |> Enum.reject(&(hd(&1) in sites))
-
-    {further, left_out} = Enum.split(further, max(@paths_shown - length(shortest), 0))
-
-    paragraphs =
-      for path <- Enum.sort_by(shortest ++ further, &hd(&1).line) do
-        effects = for %{path: ^path, effect: effect} <- causes, do: effect
-
-        Enum.join(
-          [
-            "It can #{verbs(effects)} here:"
-            | Enum.map(path, &("  " <> Steps.format(&1, erlang_calls)))
-          ],
-          "\n"
-        )
-      end
-
-    if left_out == [],
-      do: paragraphs,
-      else: paragraphs ++ ["Further call sites: #{length(left_out)}"]
-  end
+  @doc "Whether the effect makes an answer unknown."
+  @spec unknown?(Answer.effect()) :: boolean
+  def unknown?(effect), do: effect in [:unknown, {:error, :dynamic}]
 
   # Effects that differ only in tier or level read the same.
   defp words(effect), do: {verb(effect), object(effect)}
@@ -76,15 +49,18 @@ defmodule Litmus.Wording.Effects do
   defp object({_tier, exception}), do: inspect(exception)
   defp object(class) when class in [:throw, :exit], do: ""
   defp object({:tag, tag, _level}), do: inspect(tag)
-  defp object({:callback, name, :call}) when is_atom(name), do: "the fun `#{name}` from outside"
+
+  # The variable may be the fun, or data that holds it.
+  defp object({:callback, name, :call}) when is_atom(name),
+    do: "a fun from outside through `#{name}`"
 
   defp object({:callback, name, how}) when is_atom(name) and how in [:module, :held],
-    do: "code in `#{name}` from outside"
+    do: "code from outside through `#{name}`"
 
   defp object({:callback, name, protocol}) when is_atom(name),
     do: "#{inspect(protocol)} on `#{name}`"
 
-  defp object({:callback, position, :call}), do: "argument #{position}"
+  defp object({:callback, position, :call}), do: "a fun through argument #{position}"
   defp object({:callback, position, :module}), do: "a module in argument #{position}"
   defp object({:callback, position, :held}), do: "the funs in argument #{position}"
   defp object({:callback, position, protocol}), do: "#{inspect(protocol)} on argument #{position}"

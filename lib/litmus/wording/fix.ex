@@ -3,7 +3,8 @@ defmodule Litmus.Wording.Fix do
   # The advice that ends a finding, and the exact text that makes it pass.
 
   alias Litmus.Base.{Block, Bound, Finding}
-  alias Litmus.Wording.{AnalysisError, Calls}
+  alias Litmus.Engine.Answer
+  alias Litmus.Wording.Calls
 
   @type t :: {advice :: String.t(), code :: String.t() | nil}
 
@@ -11,8 +12,15 @@ defmodule Litmus.Wording.Fix do
   def of(finding),
     do: fix(finding.rule, finding.details, Enum.map(finding.causes, & &1.effect), finding)
 
+  @doc "The text of the least bound that holds `bound` and allows the effects."
+  @spec widened(Bound.t(), [Answer.effect()]) :: String.t()
+  def widened(bound, effects), do: bound |> widen(effects) |> literal()
+
+  @spec literal(term) :: String.t()
+  def literal(value), do: inspect(value, limit: :infinity)
+
   defp fix(:pure_exception, %{options: options}, effects, _finding) do
-    bound = Bound.widen(Block.bound(options), effects)
+    bound = widen(Block.bound(options), effects)
     {"Handle it inside the block, or allow it:", pure(options, allow_exceptions: bound)}
   end
 
@@ -21,10 +29,10 @@ defmodule Litmus.Wording.Fix do
     {"Move it out of the block, or allow it:", pure(options, level: level)}
   end
 
-  defp fix(:pure_unknown, %{options: options}, effects, finding) do
+  defp fix(:pure_unknown, %{options: options}, effects, _finding) do
     advice =
       if :unknown in effects,
-        do: "#{remedies(finding)}Move the call out of the block",
+        do: "Move the call out of the block",
         else: "Write the fun inside the block, or call it outside"
 
     options = Keyword.drop(options, [:allow_exceptions, :require_termination])
@@ -36,8 +44,8 @@ defmodule Litmus.Wording.Fix do
      pure(Keyword.delete(options, :require_termination), [])}
   end
 
-  defp fix(rule, %{bound: bound}, effects, finding) when rule in [:raises, :require_raises],
-    do: {"#{remedies(finding)}Handle it, or declare it:", "@raises #{widened(bound, effects)}"}
+  defp fix(rule, %{bound: bound}, effects, _finding) when rule in [:raises, :require_raises],
+    do: {"Handle it, or declare it:", "@raises #{widened(bound, effects)}"}
 
   defp fix(:param_raises, details, effects, _finding) do
     {"Handle it inside the fun, or declare it on #{Calls.format(details.callee)}:",
@@ -49,13 +57,12 @@ defmodule Litmus.Wording.Fix do
      "@callback_raises #{Macro.inspect_atom(:key, name)} #{widened(details.bound, effects)}"}
   end
 
-  defp fix(rule, %{tags: tags}, effects, finding) when rule in [:effects, :forbids] do
+  defp fix(rule, %{tags: tags}, effects, _finding) when rule in [:effects, :forbids] do
     performed = for {:tag, tag, _level} <- effects, uniq: true, do: tag
 
     cond do
       :unknown in effects ->
-        {"#{remedies(finding)}Unknown code can do anything: avoid the call, or remove @#{rule}.",
-         nil}
+        {"Unknown code can do anything: avoid the call, or remove @#{rule}.", nil}
 
       rule == :effects ->
         {"Avoid the call, or allow it:", "@effects #{literal(Enum.sort(tags ++ performed))}"}
@@ -71,27 +78,6 @@ defmodule Litmus.Wording.Fix do
   defp fix(rule, _details, _effects, _finding) when rule in [:invalid, :unchecked, :shown],
     do: nil
 
-  defp remedies(finding) do
-    for %{path: path} <- finding.causes,
-        {:unknown, reason} <- [List.last(path).action],
-        uniq: true,
-        into: "" do
-      case reason do
-        {:module, {module, _name, _arity}, error} ->
-          "#{inspect(module)}: #{AnalysisError.remedy(error)}.\n"
-
-        {:dynamic_call, name, _arity} when name != nil ->
-          "A behaviour's @callback_raises would bound the exceptions of #{name}.\n"
-
-        :nif ->
-          "A @raises on the NIF would be trusted.\n"
-
-        _no_remedy ->
-          ""
-      end
-    end
-  end
-
   defp pure(options, changes) do
     case options |> Keyword.merge(changes) |> Enum.sort() do
       [] ->
@@ -102,6 +88,11 @@ defmodule Litmus.Wording.Fix do
     end
   end
 
-  defp widened(bound, effects), do: bound |> Bound.widen(effects) |> literal()
-  defp literal(value), do: inspect(value, limit: :infinity)
+  # A bound can name only Elixir's modules, and an exception may be defined under any atom.
+  defp widen(bound, effects) do
+    case bound |> Bound.widen(effects) |> Bound.read("a bound") do
+      {:ok, wider} -> wider
+      {:error, _unwritable} -> :any
+    end
+  end
 end

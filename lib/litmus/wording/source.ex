@@ -2,20 +2,16 @@ defmodule Litmus.Wording.Source do
   @moduledoc false
   # Reads source files for messages. Code compiled from a string has none, so all of it is optional.
 
-  @doc "The file's path as a message shows it."
-  @spec path(String.t()) :: String.t()
-  def path(file) do
-    relative = Path.relative_to_cwd(file)
+  alias Litmus.Wording.Place
 
-    # An installed library names the folder that it was built in, which is of no use here.
-    if Path.type(relative) == :absolute and not File.exists?(relative),
-      do: String.replace(relative, ~r{^.*/(?=(lib|src)/)}, ""),
-      else: relative
-  end
+  @doc "The file as a message names it. `module` is one that has code from it."
+  @spec path(String.t(), module | nil) :: String.t()
+  def path(file, module \\ nil), do: file |> Place.of(module) |> Place.name()
 
-  @spec location(String.t(), non_neg_integer) :: String.t()
-  def location(file, 0), do: path(file)
-  def location(file, line), do: "#{path(file)}:#{line}"
+  @spec location(String.t(), non_neg_integer, module | nil) :: String.t()
+  def location(file, line, module \\ nil)
+  def location(file, 0, module), do: path(file, module)
+  def location(file, line, module), do: "#{path(file, module)}:#{line}"
 
   @spec line(String.t(), non_neg_integer) :: String.t() | nil
   def line(_file, 0), do: nil

@@ -9,9 +9,10 @@ defmodule Litmus.Wording.Steps do
 
   @doc "A line such as `lib/a.ex:3: A.load/1 calls Map.fetch!/2`."
   @spec format(Answer.step(), [{module, atom}]) :: String.t()
-  def format(step, erlang_calls \\ []),
-    do:
-      "#{Source.location(step.file, step.line)}: #{actor(step.in)} #{action(step, erlang_calls)}"
+  def format(step, erlang_calls \\ []) do
+    location = Source.location(step.file, step.line, elem(step.in, 0))
+    "#{location}: #{actor(step.in)} #{action(step, erlang_calls)}"
+  end
 
   @doc "What happens in the step, such as `calls Map.fetch!/2`."
   @spec action(Answer.step(), [{module, atom}]) :: String.t()
@@ -23,6 +24,16 @@ defmodule Litmus.Wording.Steps do
   def action(%{action: {:cycle, functions}} = step, _erlang_calls) do
     {later, first} = Enum.split_while(functions, &(&1 != step.in))
     describe({:cycle, first ++ later})
+  end
+
+  # The engine has one action for a contract and for an entry that corrects a function. In the
+  # project, such a function is one that a library's `use` wrote.
+  def action(%{action: :declared} = step, _erlang_calls) do
+    case {step[:owner], (Source.line(step.file, step.line) || "") =~ ~r/^\s*use\b/} do
+      {:project, false} -> "declares it"
+      {:toolchain, _use?} -> "does so, according to Litmus's whitelist"
+      _other -> "does so, according to a model, a contract or an assumption"
+    end
   end
 
   def action(%{action: action}, _erlang_calls), do: describe(action)
@@ -49,7 +60,6 @@ defmodule Litmus.Wording.Steps do
   defp describe(:boolean), do: "needs a boolean"
   defp describe(:comprehension), do: "runs a comprehension"
   defp describe({:undefined, callee}), do: "calls #{Calls.format(callee)}, which does not exist"
-  defp describe(:declared), do: "declares it"
 
   defp describe({:cycle, functions}),
     do: "recurses with no argument known to shrink: " <> cycle(functions)

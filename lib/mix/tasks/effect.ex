@@ -19,9 +19,14 @@ defmodule Mix.Tasks.Effect do
   A row holds exceptions (`exn:`), `throw`, `exit`, tags such as `file`, and `unknown` for code that
   Litmus cannot see. `exn:dynamic` is an exception that cannot be named. `Itself:` is what the
   function's own code does. `Runs:` names the arguments whose funs or protocols it runs: their
-  effects count for the caller.
+  effects count for the caller. `(closed world)` marks an answer that takes a module which is chosen
+  at run time to be one of those in the build.
 
-  The report ends with a summary, which ranks the causes of unknown answers.
+  Default arities are shown together. The functions that a library's `use` writes into a module are
+  only counted, unless you name the module.
+
+  The report ends with a summary, which ranks the causes of unknown answers and names the models
+  that are not used.
   `mix litmus.why` shows the path to one exception.
 
   ## Options
@@ -47,12 +52,10 @@ defmodule Mix.Tasks.Effect do
     {opts, names} = CLI.parse!(args, "effect", @switches, [:text, :json, :markdown, :html])
     project = CLI.Project.compile!()
     targets = Enum.map(names, &CLI.Target.read!(&1, project))
-    {profiles, unreadable} = Report.Selection.profiles!(project, targets, reach(opts))
-
-    profiles
-    |> Report.new(unreadable, opts[:defects] == true)
-    |> render(opts[:format])
-    |> CLI.emit(opts)
+    paths? = opts[:format] in [:json, :html]
+    selection = Report.Selection.new!(project, targets, reach(opts), paths: paths?)
+    report = Report.new(project, selection, opts[:defects] == true)
+    CLI.emit(render(opts[:format], report, selection, opts), opts)
   end
 
   defp reach(opts) do
@@ -63,10 +66,14 @@ defmodule Mix.Tasks.Effect do
     end
   end
 
-  defp render(report, :text), do: Report.Text.render(report)
-  defp render(report, :markdown), do: Report.Markdown.render(report)
-  defp render(report, :json), do: JSON.document(Map.put(report, :version, 1))
+  defp render(:text, report, selection, opts) do
+    in_full = if opts[:private], do: :all, else: Enum.map(selection.named, &inspect/1)
+    Report.Text.render(report, %{width: CLI.width(opts), in_full: in_full})
+  end
 
-  defp render(report, :html),
+  defp render(:markdown, report, _selection, _opts), do: Report.Markdown.render(report)
+  defp render(:json, report, _selection, _opts), do: JSON.document(Map.put(report, :version, 1))
+
+  defp render(:html, report, _selection, _opts),
     do: Report.HTML.render(report, "#{Mix.Project.config()[:app] || Path.basename(File.cwd!())}")
 end

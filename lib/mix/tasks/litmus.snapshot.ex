@@ -45,7 +45,7 @@ defmodule Mix.Tasks.Litmus.Snapshot do
 
   defp write(path) do
     CLI.ok!(Format.replaceable(path))
-    snapshot = Snapshot.new(profiles!())
+    snapshot = Snapshot.new(profiles!(CLI.Project.compile!(), [], paths: false))
     CLI.ok!(TextFile.write(path, Format.render(snapshot)))
     Mix.shell().info("Wrote #{CLI.count(map_size(snapshot), "function")} to #{path}.")
   end
@@ -55,7 +55,8 @@ defmodule Mix.Tasks.Litmus.Snapshot do
       do: Mix.raise("there is no #{path}. `mix litmus.snapshot` writes it")
 
     recorded = CLI.ok!(Format.read(path))
-    profiles = profiles!()
+    project = CLI.Project.compile!()
+    profiles = profiles!(project, [], paths: false)
 
     case Snapshot.gains(recorded, profiles) do
       [] ->
@@ -66,6 +67,9 @@ defmodule Mix.Tasks.Litmus.Snapshot do
         )
 
       gains ->
+        modules = for %{mfa: {module, _name, _arity}} <- gains, uniq: true, do: module
+        gains = Snapshot.gains(recorded, profiles!(project, [{:files, modules}], paths: true))
+
         CLI.emit([
           Enum.map(gains, &Snapshot.describe/1),
           "#{CLI.count(length(gains), "function")} can fail in a way that #{path} does not list. ",
@@ -77,10 +81,10 @@ defmodule Mix.Tasks.Litmus.Snapshot do
   end
 
   # A snapshot without one of the modules would pass for a whole one.
-  defp profiles! do
-    case Report.Selection.profiles!(CLI.Project.compile!(), [], :public) do
-      {profiles, []} -> profiles
-      {_profiles, unreadable} -> Mix.raise(Enum.map_join(unreadable, "\n", &elem(&1, 1)))
+  defp profiles!(project, targets, opts) do
+    case Report.Selection.new!(project, targets, :public, opts) do
+      %{unreadable: [], chosen: profiles} -> profiles
+      %{unreadable: unreadable} -> Mix.raise(Enum.map_join(unreadable, "\n", &elem(&1, 1)))
     end
   end
 end

@@ -3,7 +3,7 @@ defmodule Mix.Tasks.Litmus.Why do
 
   @moduledoc """
   Shows the shortest path from a function to an exception, with the file, line and source of each
-  step.
+  step. The steps inside libraries are folded into their last, unless the function is a library's.
 
       $ mix litmus.why Shop.total/1 KeyError
       $ mix litmus.why Shop.total/1 exit --format mermaid
@@ -13,7 +13,7 @@ defmodule Mix.Tasks.Litmus.Why do
 
   ## Options
 
-    * `--format` - `text` (the default), or `mermaid` for a flowchart of all the paths
+    * `--format` - `text` (the default), or `mermaid` for a flowchart of all the paths and steps
     * `--output FILE` - writes to a file in place of standard output
   """
 
@@ -42,11 +42,11 @@ defmodule Mix.Tasks.Litmus.Why do
   end
 
   defp profile!({:function, _module, _name, _arity} = target, project) do
-    case Report.Selection.profiles!(project, [target], :all) do
-      {[profile], []} ->
+    case Report.Selection.new!(project, [target], :all, paths: true).chosen do
+      [profile] ->
         profile
 
-      {profiles, []} ->
+      profiles ->
         Mix.raise("give an arity: #{Enum.map_join(profiles, " or ", &Calls.format(&1.mfa))}")
     end
   end

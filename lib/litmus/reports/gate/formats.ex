@@ -6,7 +6,7 @@ defmodule Litmus.Reports.Gate.Formats do
   alias Litmus.Base.{Finding, JSON}
   alias Litmus.Reports.CallPath
   alias Litmus.Reports.Gate.Sarif
-  alias Litmus.Wording.{Calls, Source}
+  alias Litmus.Wording.{Calls, Place, Source}
 
   @spec render(:text | :json | :sarif | :github, [Finding.t()]) :: IO.ANSI.ansidata()
   def render(:text, []), do: [:green, "No findings.", :reset, "\n"]
@@ -27,7 +27,7 @@ defmodule Litmus.Reports.Gate.Formats do
     JSON.document(%{version: 1, findings: Enum.map(findings, &data(&1, index))})
   end
 
-  def render(:sarif, findings), do: JSON.document(Sarif.log(findings, &repository_path/1))
+  def render(:sarif, findings), do: JSON.document(Sarif.log(findings, &in_repository/2))
   def render(:github, findings), do: Enum.map(findings, &annotation/1)
 
   defp text(finding) do
@@ -42,7 +42,7 @@ defmodule Litmus.Reports.Gate.Formats do
       severity: Finding.severity(finding),
       module: finding.module && inspect(finding.module),
       function: finding.function && Calls.format(Finding.subject(finding)),
-      file: Source.path(finding.file),
+      file: Source.path(finding.file, finding.module),
       line: finding.line,
       headline: Wording.headline(finding),
       message: Wording.message(finding),
@@ -52,7 +52,7 @@ defmodule Litmus.Reports.Gate.Formats do
 
   defp annotation(finding) do
     line = if finding.line > 0, do: ",line=#{finding.line}"
-    file = escape(repository_path(finding.file), ~c"%\r\n:,")
+    file = finding.file |> in_repository(finding.module) |> Place.name() |> escape(~c"%\r\n:,")
 
     "::#{Finding.severity(finding)} file=#{file}#{line},title=#{Finding.code(finding)}::" <>
       escape(Wording.message(finding), ~c"%\r\n") <> "\n"
@@ -61,12 +61,13 @@ defmodule Litmus.Reports.Gate.Formats do
   defp escape(text, special), do: URI.encode(text, &(&1 not in special))
 
   # GitHub places a finding by its path in the repository, where the project may be a subfolder.
-  defp repository_path(file) do
+  defp in_repository(file, module) do
+    place = Place.of(file, module)
     root = System.get_env("GITHUB_WORKSPACE", File.cwd!())
     relative = file |> Path.expand() |> Path.relative_to(root)
 
-    if Path.type(relative) == :absolute or not File.exists?(file),
-      do: Source.path(file),
-      else: relative
+    if place.application || Path.type(relative) == :absolute || not File.exists?(file),
+      do: place,
+      else: %{place | path: relative}
   end
 end

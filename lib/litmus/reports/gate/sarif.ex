@@ -4,19 +4,20 @@ defmodule Litmus.Reports.Gate.Sarif do
 
   alias Litmus.Wording
   alias Litmus.Base.{Catalogue, Finding, JSON}
-  alias Litmus.Wording.{Effects, Manual, Steps}
+  alias Litmus.Wording.{Effects, Fold, Manual, Place, Steps}
 
   @version Mix.Project.config()[:version]
 
-  @doc "`path` gives the path by which the log names a file."
-  @spec log([Finding.t()], (String.t() -> String.t())) :: JSON.value()
-  def log(findings, path) do
+  @doc "`place` says how the log names a file of a module."
+  @spec log([Finding.t()], (String.t(), module | nil -> Place.t())) :: JSON.value()
+  def log(findings, place) do
     driver = %{name: "Litmus", version: @version, rules: Enum.map(Catalogue.all(), &rule/1)}
+    results = Enum.map(findings, &result(&1, place))
 
     %{
       "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
       version: "2.1.0",
-      runs: [%{tool: %{driver: driver}, results: Enum.map(findings, &result(&1, path))}]
+      runs: [%{tool: %{driver: driver}, results: results}]
     }
   end
 
@@ -31,14 +32,18 @@ defmodule Litmus.Reports.Gate.Sarif do
     }
   end
 
-  defp result(finding, path) do
+  defp result(finding, place) do
     flows =
       for {steps, effects} <- Enum.sort(Enum.group_by(finding.causes, & &1.path, & &1.effect)) do
         locations =
-          for step <- steps,
-              do: %{
-                location: Map.put(location(step, path), :message, message(Steps.action(step)))
-              }
+          for {step, count} <- Fold.steps(steps) do
+            location = location(place.(step.file, elem(step.in, 0)), step.line)
+
+            %{
+              location:
+                Map.put(location, :message, message(Steps.action(step) <> Fold.note(count)))
+            }
+          end
 
         %{
           message: message("It can #{Effects.verbs(effects)}"),
@@ -50,17 +55,28 @@ defmodule Litmus.Reports.Gate.Sarif do
       ruleId: Finding.code(finding),
       level: level(Finding.severity(finding)),
       message: message(Wording.message(finding)),
-      locations: [location(finding, path)],
+      locations: [location(place.(finding.file, finding.module), finding.line)],
       codeFlows: flows
     }
   end
 
-  defp location(%{file: file, line: line}, path) do
-    file = path.(file)
-    uri = URI.encode(file, &(URI.char_unreserved?(&1) or &1 == ?/))
-    uri = if String.starts_with?(file, "/"), do: "file://" <> uri, else: uri
-    %{physicalLocation: %{artifactLocation: %{uri: uri}, region: %{startLine: max(line, 1)}}}
-  end
+  defp location(place, line),
+    do: %{
+      physicalLocation: %{artifactLocation: artifact(place), region: %{startLine: max(line, 1)}}
+    }
+
+  defp artifact(%{application: nil, path: "/" <> _ = path}), do: %{uri: "file://" <> uri(path)}
+  defp artifact(%{application: nil, path: path}), do: %{uri: uri(path)}
+
+  # A base is SARIF's name for a folder that lies elsewhere on each machine.
+  defp artifact(place),
+    do: %{
+      uri: uri(place.path),
+      uriBaseId: place.application,
+      description: message(Place.name(place))
+    }
+
+  defp uri(path), do: URI.encode(path, &(URI.char_unreserved?(&1) or &1 == ?/))
 
   # In a message, `{0}` is a placeholder and `[text](target)` a link.
   defp message(text) do

@@ -1,10 +1,12 @@
 defmodule Litmus.Reports.Report.HTML do
   @moduledoc false
-  # A report as one page that fetches nothing. It reads and unfolds without its script, which only
-  # filters.
+  # A report as one page that fetches nothing. It opens on a line for each module, and reads and
+  # unfolds without its script, which only filters.
 
   alias Litmus.CLI
   alias Litmus.Reports.{CallPath, Report}
+  alias Litmus.Reports.Report.{Definition, Unknowns}
+  alias Litmus.Wording.Fold
 
   @external_resource style = Path.join(__DIR__, "page.css")
   @external_resource script = Path.join(__DIR__, "page.js")
@@ -13,6 +15,8 @@ defmodule Litmus.Reports.Report.HTML do
 
   @spec render(Report.t(), String.t()) :: String.t()
   def render(report, project) do
+    modules = Definition.by_module(report)
+
     """
     <!DOCTYPE html>
     <html lang="en">
@@ -26,16 +30,18 @@ defmodule Litmus.Reports.Report.HTML do
     <body>
     <header>
     <h1>Effects of #{escape(project)}</h1>
-    <p>#{Report.totals(report)}</p>
-    #{Enum.map(report.unreadable, &tag("p", [class: "unknown"], escape(&1.message)))}#{unknowns(report.unknowns)}
+    <p>#{Report.totals(report)} #{Report.closed_world(report)}</p>
+    #{Enum.map(report.unreadable ++ report.models, &tag("p", [class: "unknown"], escape(&1.message)))}#{unknowns(report.unknowns)}
     </header>
     <nav>
-    <label>Exception or effect <select id="effect"><option value="">All</option>#{options(report)}</select></label>
+    <label>Exception or effect <select id="effect"><option value="">All</option>#{options(modules)}</select></label>
     <label>Name <input id="name" type="search"></label>
     <output id="shown"></output>
     </nav>
     <main>
-    #{Enum.map(Report.by_module(report), &module/1)}</main>
+    <div class="columns"><span>Module</span><span>entries</span><span>can fail</span><span>unknown</span></div>
+    #{Enum.map(modules, &module/1)}</main>
+    <p><small>An entry is a function with all of its default arities. Each effect unfolds to its shortest path.</small></p>
     <script>
     #{@script}</script>
     </body>
@@ -53,8 +59,10 @@ defmodule Litmus.Reports.Report.HTML do
     end)
   end
 
-  defp options(report) do
-    counts = report.functions |> Enum.flat_map(& &1.effects) |> Enum.frequencies()
+  defp options(modules) do
+    counts =
+      for(definition <- Enum.concat(modules), cause <- shortest(definition), do: cause.effect)
+      |> Enum.frequencies()
 
     for {effect, count} <-
           Enum.sort_by(counts, &{not String.starts_with?(elem(&1, 0), "exn:"), &1}),
@@ -67,50 +75,89 @@ defmodule Litmus.Reports.Report.HTML do
     items =
       for item <- unknowns do
         reach = CLI.count(item.functions, "function")
-        tag("li", [], [escape("#{item.cause} (#{reach})"), tag("pre", [], escape(item.remedy))])
+        text = escape("#{item.cause} (#{reach}). #{item.advice}")
+        tag("li", [], [text, tag("pre", [], escape(item.remedy))])
       end
 
-    tag("details", [], [tag("summary", [], "Causes of unknown answers"), tag("ol", [], items)])
+    tag("details", [], [
+      tag("summary", [], "Causes of unknown answers"),
+      tag("p", [], escape(Unknowns.footer())),
+      tag("ol", [], items)
+    ])
   end
 
-  defp module([first | _others] = entries),
-    do: [
-      tag("section", [], [tag("h2", [], escape(first.module)), Enum.map(entries, &function/1)]),
+  defp module([first | _others] = definitions) do
+    verdicts = Enum.map(definitions, &verdict/1)
+
+    counts =
+      for verdict <- [:can_fail, :unknown] do
+        count = Enum.count(verdicts, &(&1 == verdict))
+        tag("span", [class: "#{verdict}"], if(count == 0, do: "", else: "#{count}"))
+      end
+
+    name = tag("span", [], [escape(first.module), " ", tag("small", [], escape(first.file))])
+
+    [
+      tag("details", [class: "module"], [
+        tag("summary", [class: "columns"], [name, tag("span", [], "#{length(verdicts)}"), counts]),
+        Enum.map(definitions, &function/1)
+      ]),
       "\n"
     ]
+  end
 
-  defp function(entry) do
-    name = "#{entry.module}.#{entry.name}/#{entry.arity}"
-    place = "#{if entry.private, do: "private, "}#{CallPath.location(entry)}"
-    paths = Enum.chunk_by(entry.causes, & &1.effect)
+  defp function(definition) do
+    place =
+      if writer = definition.written_by,
+        do: "written by #{writer}",
+        else: "line #{definition.line}"
 
-    tag("article", ["data-name": name], [
-      tag("h3", [], [escape(name), " ", tag("small", [], escape(place))]),
-      tag("p", [], [
-        "Effects: ",
-        tag("code", [class: "#{entry.verdict}"], escape(Report.row(entry)))
+    marks = Enum.join([place | Definition.marks(definition)], ", ")
+    causes = shortest(definition)
+
+    # The effects are listed with their paths, so a row adds something only if defaults change it.
+    rows =
+      for {heading, row, _verdict} <- Definition.rows(definition),
+          heading != "Effects",
+          do: {heading, [row]}
+
+    tag("article", ["data-verdict": "#{verdict(definition)}"], [
+      tag("h3", [], [
+        tag("span", [], escape(Definition.title(definition))),
+        " ",
+        tag("small", [], escape(marks))
       ]),
+      if(causes == [], do: tag("p", [class: "no_failure"], "No effects"), else: []),
+      for(path <- Enum.uniq(Enum.map(causes, & &1.path)), do: effects(causes, path)),
       for(
-        {heading, items} <- Report.details(entry),
+        {heading, items} <- rows ++ Definition.details(definition),
         do: tag("p", [], escape("#{heading}: #{Enum.join(items, ", ")}"))
       ),
-      Enum.map(paths, &effect/1),
       "\n"
     ])
   end
 
-  defp effect([%{effect: effect} | _others] = causes) do
-    count = tag("small", [], CLI.count(length(causes), "path"))
+  defp verdict(%{entries: entries}) do
+    verdicts = Enum.map(entries, & &1.verdict)
+    Enum.find([:unknown, :can_fail], :no_failure, &(&1 in verdicts))
+  end
 
-    tag("details", ["data-effect": effect], [
-      tag("summary", [], [escape(effect), " ", count]),
-      for(cause <- causes, do: tag("ol", [], Enum.map(cause.path, &step/1)))
+  # An entry's causes come shortest first, and the full arity's are a step shorter than the others'.
+  defp shortest(%{entries: entries}),
+    do: entries |> Enum.reverse() |> Enum.flat_map(& &1.causes) |> Enum.uniq_by(& &1.effect)
+
+  defp effects(causes, path) do
+    labels = for %{path: ^path, effect: effect} <- causes, do: effect
+
+    tag("details", ["data-effect": Enum.join(labels, " | ")], [
+      tag("summary", [], escape(Enum.join(labels, " | "))),
+      tag("ol", [], Enum.map(Fold.steps(path), &step/1))
     ])
   end
 
-  defp step(step) do
+  defp step({step, count}) do
     tag("li", [], [
-      escape("#{step.function} #{step.action} "),
+      escape("#{step.function} #{step.action}#{Fold.note(count)} "),
       tag("small", [], escape(CallPath.location(step))),
       if(step.source, do: tag("pre", [], escape(step.source)), else: [])
     ])

@@ -4,31 +4,38 @@ defmodule Litmus.Reports.Report.Markdown do
   # Lists are used in place of tables, where renderers disagree on a `|` inside a code span.
 
   alias Litmus.Reports.Report
+  alias Litmus.Reports.Report.Definition
 
   @spec render(Report.t()) :: String.t()
   def render(report) do
     IO.iodata_to_binary([
       "# Effects\n\nWhat each function can raise (`exn:`), throw, exit with or perform.\n",
-      Enum.map(Report.by_module(report), &module/1),
+      Enum.map(Definition.by_module(report), &module/1),
       "\n## Summary\n\n#{Report.totals(report)}\n",
+      if(note = Report.closed_world(report), do: "\n#{note}\n", else: []),
+      list("Models:", report.models, &text(&1.message)),
       list("Modules that could not be read:", report.unreadable, &text(&1.message)),
       list("Causes of unknown answers:", report.unknowns, &"#{text(&1.cause)} (#{&1.functions})")
     ])
   end
 
-  defp module([first | _others] = entries),
-    do: ["\n## ", code(first.module), "\n\n", Enum.map(entries, &function/1)]
+  defp module([first | _others] = definitions),
+    do: ["\n## ", code(first.module), "\n\n", Enum.map(definitions, &function/1)]
 
-  defp function(entry) do
+  defp function(definition) do
+    rows =
+      for {heading, row, _verdict} <- Definition.rows(definition),
+          do: "  - #{heading}: #{code(row)}\n"
+
     details =
-      for {heading, items} <- Report.details(entry) do
+      for {heading, items} <- Definition.details(definition) do
         quoted = if heading == "Calls", do: &code/1, else: &text/1
         "  - #{heading}: #{Enum.map_join(items, ", ", quoted)}\n"
       end
 
-    name = code("#{entry.module}.#{entry.name}/#{entry.arity}")
-    private = if entry.private, do: " (private)"
-    ["- #{name}#{private}\n  - Effects: #{code(Report.row(entry))}\n", details]
+    names = Enum.map_join(definition.entries, ", ", &code(Definition.name(&1)))
+    marks = for mark <- Definition.marks(definition), do: " (#{mark})"
+    ["- ", names, marks, "\n", rows, details]
   end
 
   defp list(_heading, [], _describe), do: []

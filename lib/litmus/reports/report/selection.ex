@@ -8,20 +8,28 @@ defmodule Litmus.Reports.Report.Selection do
   @typedoc "`:documented` leaves out what `@doc false` and `@moduledoc false` hide."
   @type reach :: :all | :public | :documented
 
-  @doc "The profiles, and the modules that cannot be read. No targets mean the whole project."
-  @spec profiles!(Project.t(), [Target.t()], reach) :: {[Profile.t()], [{module, String.t()}]}
-  def profiles!(project, [], reach),
-    do: profiles!(project, [{:files, Project.modules(project)}], reach)
+  @typedoc """
+  `all` has every profile of the modules that were read. `named` has the modules that a target
+  names, where a path only holds them.
+  """
+  @type t :: %{
+          chosen: [Profile.t()],
+          all: [Profile.t()],
+          named: [module],
+          unreadable: [{module, String.t()}]
+        }
 
-  def profiles!(project, targets, reach) do
+  @doc "No targets mean the whole project."
+  @spec new!(Project.t(), [Target.t()], reach, paths: boolean) :: t
+  def new!(project, [], reach, opts),
+    do: new!(project, [{:files, Project.modules(project)}], reach, opts)
+
+  def new!(project, targets, reach, opts) do
     modules = targets |> Enum.flat_map(&Target.modules/1) |> Enum.uniq()
-    {profiles, unreadable} = Project.profiles!(project, modules)
+    {profiles, unreadable} = Project.profiles!(project, modules, opts)
+    named = for target <- targets, elem(target, 0) != :files, do: elem(target, 1)
 
-    for target <- targets,
-        elem(target, 0) != :files,
-        {module, message} <- unreadable,
-        module in Target.modules(target),
-        do: Mix.raise(message)
+    for {module, message} <- unreadable, module in named, do: Mix.raise(message)
 
     by_module = Enum.group_by(profiles, &elem(&1.mfa, 0))
 
@@ -31,7 +39,7 @@ defmodule Litmus.Reports.Report.Selection do
           profile <- choose(target, module, Map.get(by_module, module, []), reach),
           do: profile
 
-    {Enum.uniq_by(chosen, & &1.mfa), unreadable}
+    %{chosen: Enum.uniq_by(chosen, & &1.mfa), all: profiles, named: named, unreadable: unreadable}
   end
 
   defp choose({:function, _, _, _} = target, _module, profiles, _reach),

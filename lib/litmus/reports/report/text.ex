@@ -4,15 +4,26 @@ defmodule Litmus.Reports.Report.Text do
 
   alias Litmus.CLI
   alias Litmus.Reports.Report
+  alias Litmus.Reports.Report.{Definition, Unknowns}
+
+  @typedoc """
+  Lines wrap at `width`. `in_full` has the modules in which the functions that libraries wrote are
+  listed too.
+  """
+  @type layout :: %{width: pos_integer | nil, in_full: [String.t()] | :all}
 
   @ranked 10
 
-  @spec render(Report.t()) :: IO.ANSI.ansidata()
-  def render(report) do
+  @spec render(Report.t(), layout) :: IO.ANSI.ansidata()
+  def render(report, %{width: width} = layout) do
     [
-      Enum.map(Report.by_module(report), &module/1),
-      Enum.map(report.unreadable, &[:yellow, "Unknown: ", :reset, &1.message, "\n\n"]),
-      [:bright, Report.totals(report), :reset, "\n"],
+      Enum.map(Definition.by_module(report), &module(&1, layout)),
+      Enum.map(
+        report.unreadable,
+        &[:yellow, "Unknown: ", :reset, wrap(&1.message, 9, 2, width), "\n\n"]
+      ),
+      [:bright, wrap(Report.totals(report), 0, 0, width), :reset, "\n"],
+      if(note = Report.closed_world(report), do: [wrap(note, 0, 0, width), "\n"], else: []),
       ranking(
         "Exceptions, by the functions that can raise them:",
         report.exceptions,
@@ -21,34 +32,58 @@ defmodule Litmus.Reports.Report.Text do
       ranking(
         "Unknown answers, by the functions that each cause reaches:",
         report.unknowns,
-        &unknown/1
+        &unknown(&1, width)
       ),
-      if(report.unknowns == [], do: [], else: "\n`assume:` goes in .litmus.exs.\n")
+      if(report.unknowns == [], do: [], else: ["\n", wrap(Unknowns.footer(), 0, 0, width), "\n"]),
+      if(report.models == [], do: [], else: "\nModels:\n"),
+      Enum.map(report.models, &["  ", :yellow, wrap(&1.message, 2, 4, width), :reset, "\n"])
     ]
   end
 
-  defp module([first | _others] = entries),
-    do: [
-      :bright,
-      first.module,
-      :reset,
-      :faint,
-      "  #{first.file}",
-      :reset,
-      "\n\n",
-      Enum.map(entries, &function/1)
-    ]
+  defp module([first | _others] = definitions, %{width: width, in_full: in_full}) do
+    all? = in_full == :all or first.module in in_full
+    {listed, counted} = Enum.split_with(definitions, &(all? or &1.written_by == nil))
 
-  defp function(entry) do
     [
-      "  #{entry.module}.#{entry.name}/#{entry.arity}#{if entry.private, do: " (private)"}\n",
-      ["    Effects: ", colour(entry.verdict), Report.row(entry), :reset, "\n"],
-      for(
-        {heading, items} <- Report.details(entry),
-        do: "    #{heading}: #{Enum.join(items, ", ")}\n"
-      ),
+      [:bright, first.module, :reset, :faint, "  #{first.file}", :reset, "\n\n"],
+      Enum.map(listed, &function(&1, width)),
+      written(counted, width)
+    ]
+  end
+
+  defp written([], _width), do: []
+
+  defp written([first | _others] = definitions, width) do
+    count = definitions |> Enum.flat_map(& &1.entries) |> length() |> CLI.count("function")
+
+    writers =
+      definitions |> Enum.map(& &1.written_by) |> Enum.uniq() |> Enum.sort() |> Enum.join(", ")
+
+    text = "#{count} written by #{writers}: see `mix effect #{first.module}`"
+    ["  ", :faint, wrap(text, 2, 4, width), :reset, "\n\n"]
+  end
+
+  defp function(definition, width) do
+    [
+      [
+        "  ",
+        Definition.title(definition),
+        Enum.map(Definition.marks(definition), &" (#{&1})"),
+        "\n"
+      ],
+      for {heading, row, verdict} <- Definition.rows(definition) do
+        field(heading, [colour(verdict)], row, width)
+      end,
+      for {heading, items} <- Definition.details(definition) do
+        field(heading, [], Enum.join(items, ", "), width)
+      end,
       "\n"
     ]
+  end
+
+  defp field(heading, style, text, width) do
+    text = wrap(text, String.length(heading) + 6, 6, width)
+    ["    #{heading}: ", style, text, Enum.map(style, fn _style -> :reset end), "\n"]
   end
 
   defp colour(:no_failure), do: :green
@@ -69,5 +104,29 @@ defmodule Litmus.Reports.Report.Text do
   end
 
   defp exception(%{effect: "exn:" <> name}), do: name
-  defp unknown(item), do: [item.cause, "\n", :faint, "         ", item.remedy, :reset]
+
+  defp unknown(item, width) do
+    below =
+      for text <- [item.advice, item.remedy], text, do: ["\n         ", wrap(text, 9, 11, width)]
+
+    [wrap(item.cause, 7, 9, width), :faint, below, :reset]
+  end
+
+  # The text starts at `column`. It breaks at spaces, but not before the bar of a row.
+  defp wrap(text, _column, _indent, nil), do: text
+
+  defp wrap(text, column, indent, width) do
+    [first | words] = String.split(text, ~r/ (?!\|)/)
+
+    {rest, _column} =
+      Enum.map_reduce(words, column + String.length(first), fn word, column ->
+        size = String.length(word)
+
+        if column + 1 + size <= width,
+          do: {[" ", word], column + 1 + size},
+          else: {["\n", String.duplicate(" ", indent), word], indent + size}
+      end)
+
+    [first | rest]
+  end
 end

@@ -3,52 +3,89 @@ defmodule Litmus.Reports.Report.Unknowns do
   # Ranks the places that make answers unknown by how many functions they reach, so that the user
   # knows which one declaration would help most.
 
-  alias Litmus.Engine.Answer
-  alias Litmus.Query.Profile
-  alias Litmus.Reports.CallPath
-  alias Litmus.Wording.{AnalysisError, Calls}
+  alias Litmus.CLI.Project
+  alias Litmus.Reports.Report.{Origins, Selection}
+  alias Litmus.Wording.{AnalysisError, Calls, Remedies, Source, Steps}
 
-  @type t :: %{cause: String.t(), remedy: String.t(), functions: pos_integer}
+  @typedoc "`remedy` is the text for `.litmus.exs`, and `advice` has what else would help."
+  @type t :: %{
+          cause: String.t(),
+          advice: String.t() | nil,
+          remedy: String.t(),
+          functions: pos_integer
+        }
 
-  @spec unknown?(Answer.effect()) :: boolean
-  def unknown?(effect), do: effect in [:unknown, {:error, :dynamic}]
+  @spec rank(Project.t(), Selection.t()) :: [t]
+  def rank(project, selection) do
+    profiles = Origins.profiles!(project, selection.chosen, selection.all)
 
-  @spec rank([{Profile.t(), [Answer.cause()]}], CallPath.index()) :: [t]
-  def rank(profiles, index) do
-    origins =
-      for {profile, causes} <- profiles,
-          cause <- causes,
-          unknown?(cause.effect),
-          uniq: true,
-          do: {describe(List.last(cause.path), index), profile.mfa}
+    reached =
+      for profile <- selection.chosen,
+          {origin, effect} <- Origins.of(profile, profiles, project),
+          do: {merged(origin), {profile.mfa, effect}}
 
-    origins
-    |> Enum.frequencies_by(&elem(&1, 0))
-    |> Enum.sort_by(fn {origin, count} -> {-count, origin} end)
-    |> Enum.map(fn {{cause, remedy}, count} ->
-      %{cause: cause, remedy: remedy, functions: count}
+    reached
+    |> Enum.group_by(&elem(&1, 0), &elem(&1, 1))
+    |> Enum.map(fn {origin, functions} ->
+      # An unknown exception sorts after `:unknown`, and has more remedies.
+      {cause, advice, subject} =
+        describe(origin, functions |> Enum.map(&elem(&1, 1)) |> Enum.max())
+
+      causes = if profile = profiles[subject], do: profile.causes, else: []
+
+      %{
+        cause: cause,
+        advice: advice,
+        remedy: Remedies.assume([{subject, causes}]),
+        functions: functions |> Enum.uniq_by(&elem(&1, 0)) |> length()
+      }
     end)
+    |> Enum.sort_by(&{-&1.functions, &1.cause})
   end
 
-  defp describe(%{action: {:unknown, {:module, {module, _name, _arity}, why}}}, _index),
-    do: {"#{inspect(module)} cannot be read: #{AnalysisError.cause(why)}", assume(module)}
-
-  defp describe(%{action: {:call, callee}} = step, _index) do
-    callee = Calls.as_written(callee, step, [])
-    {"#{Calls.format(callee)} can fail in ways that cannot be named", assume(callee)}
+  @doc "What to do with the remedies."
+  @spec footer() :: String.t()
+  def footer do
+    "An `assume:` goes in .litmus.exs, and is trusted. Each lists what is known so far: " <>
+      "add what else the function can raise or perform."
   end
 
-  defp describe(step, index) do
-    worded = index[step]
-    action = if step.action == :raise, do: "raises a value that is not known", else: worded.action
-    {"#{CallPath.location(worded)}: #{worded.function} #{action}", remedy(step)}
+  defp merged({:step, %{action: {:unknown, {:module, {module, _name, _arity}, why}}}}),
+    do: {:unreadable, module, why}
+
+  defp merged(origin), do: origin
+
+  defp describe({:unreadable, module, why}, _effect) do
+    {"#{inspect(module)} cannot be read: #{AnalysisError.cause(why)}",
+     "#{AnalysisError.remedy(why)}.", module}
   end
 
-  defp remedy(%{action: {:unknown, {:dynamic_call, name, _arity}}} = step) when name != nil,
-    do: "give its behaviour a @callback_raises, or " <> assume(step.in)
+  defp describe({:library, callee}, effect) do
+    what =
+      if effect == :unknown,
+        do: "runs code that Litmus cannot see",
+        else: "can fail in ways that cannot be named"
 
-  defp remedy(%{action: {:unknown, :nif}} = step), do: "give it a @raises, or " <> assume(step.in)
-  defp remedy(step), do: assume(step.in)
+    {"#{Calls.format(callee)} #{what}", nil, callee}
+  end
 
-  defp assume(subject), do: "assume: [{#{inspect(subject)}, raises: [...]}]"
+  defp describe({:handed, step}, _effect),
+    do: {Steps.format(step) <> ", with arguments that lead to unknown code", nil, step.in}
+
+  defp describe({:step, %{action: :declared} = step}, _effect) do
+    {at(step, "is declared or assumed to raise anything"),
+     "Name its exceptions in place of `:any`.", step.in}
+  end
+
+  defp describe({:step, %{action: :raise} = step}, _effect),
+    do: {at(step, "raises a value that is not known"), nil, step.in}
+
+  defp describe({:step, %{action: {:unknown, _reason}} = step}, effect),
+    do: {Steps.format(step), Remedies.hint(step, effect), step.in}
+
+  defp describe({:step, step}, _effect),
+    do: {Steps.format(step) <> ", which leads to unknown code", nil, step.in}
+
+  defp at(%{in: {module, _name, _arity}} = step, words),
+    do: "#{Source.location(step.file, step.line, module)}: #{Calls.format(step.in)} #{words}"
 end
