@@ -72,7 +72,7 @@ defmodule Litmus.PureTest do
              "ArgumentError"},
             {"allow_exceptions: :any,", "IO.puts(x)", "LIT002", "calls IO.puts/1"},
             {"level: :exceptions,", "System.get_env(x)", "LIT002", "level: :dependent"},
-            {"", "Enum.map([1], x)", "LIT003", "the fun `x` from outside"},
+            {"", "Enum.map([1], x)", "LIT003", "a fun from outside through `x`"},
             {"level: :side_effects,", "x.go(1)", "LIT003", "chosen at run time"},
             {"", "apply(Nowhere, :f, [x])", "LIT003", "Nowhere cannot be read"},
             {"require_termination: true,", "x |> Stream.cycle() |> Enum.sum()", "LIT004",
@@ -197,7 +197,7 @@ defmodule Litmus.PureTest do
     test "in evaluated code" do
       assert {3, _binding} = Code.eval_string("import Litmus.Pure; pure(do: a + b)", a: 1, b: 2)
 
-      assert_raise ImpurityError, ~r/the fun `fun` from outside/, fn ->
+      assert_raise ImpurityError, ~r/a fun from outside through `fun`/, fn ->
         Code.eval_string("import Litmus.Pure; fn -> pure(do: fun.()) end", fun: fn -> 1 end)
       end
     end

@@ -83,7 +83,7 @@ defmodule Litmus.Projects.TasksTest do
       assert output =~
                "    2  lib/shop.ex:11: Shop.pay/1 calls charge/1 on a module that is chosen"
 
-      assert output =~ "assume: [{{Shop, :pay, 1}, raises: [...]}]"
+      assert output =~ "assume: [{&Shop.pay/1, raises: []}]"
       refute output =~ "  Shop.cost/1\n"
       refute output =~ "\e["
     end
@@ -288,7 +288,7 @@ defmodule Litmus.Projects.TasksTest do
 
     assert {output, 1} = result
     assert output =~ "Shop.rate/1 can now raise ArgumentError:"
-    assert output =~ "rates/lib/rates.ex:2: Rates.lookup/1 calls String.to_integer/1"
+    assert output =~ "rates: lib/rates.ex:2: Rates.lookup/1 calls String.to_integer/1"
     assert output =~ "1 function can fail in a way that litmus.snapshot does not list."
     assert File.read!(path) == written
   end

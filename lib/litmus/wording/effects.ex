@@ -60,7 +60,7 @@ defmodule Litmus.Wording.Effects do
   defp object({:callback, name, protocol}) when is_atom(name),
     do: "#{inspect(protocol)} on `#{name}`"
 
-  defp object({:callback, position, :call}), do: "a fun through argument #{position}"
+  defp object({:callback, position, :call}), do: "argument #{position}"
   defp object({:callback, position, :module}), do: "a module in argument #{position}"
   defp object({:callback, position, :held}), do: "the funs in argument #{position}"
   defp object({:callback, position, protocol}), do: "#{inspect(protocol)} on argument #{position}"

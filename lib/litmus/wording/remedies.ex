@@ -47,7 +47,7 @@ defmodule Litmus.Wording.Remedies do
 
     # A bound says nothing of tags, so it is no remedy for `:unknown` itself.
     if effect == :unknown,
-      do: "#{rule}, unless a @callback_raises stands for them: that leaves the tags unknown.",
+      do: "#{rule}. A @callback_raises replaces that, and leaves the tags unknown.",
       else: "#{rule} or trusts its @callback_raises."
   end
 
