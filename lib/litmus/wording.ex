@@ -37,7 +37,7 @@ defmodule Litmus.Wording do
     do: "up to here, #{name(finding)} has no effects"
 
   def headline(%{rule: rule, details: details} = finding) do
-    can = "can " <> Effects.verbs(Enum.map(finding.causes, & &1.effect))
+    can = "can " <> Effects.brief(Enum.map(finding.causes, & &1.effect))
 
     case rule do
       :shown ->

@@ -4,7 +4,7 @@ defmodule Litmus.Projects.TasksTest do
 
   import Litmus.Test.Program, only: [codes: 1]
 
-  alias Litmus.Test.{JSON, Project}
+  alias Litmus.Test.{JSON, Project, Tasks}
 
   @shop """
   defmodule Shop do
@@ -157,7 +157,7 @@ defmodule Litmus.Projects.TasksTest do
 
     test "says what is not so, what is not known, and keeps odd names text", %{project: project} do
       [cannot, unknown, defect, throws, chart] =
-        in_one_run(project, [
+        Tasks.run(project, [
           ~w(litmus.why Shop.double/1 KeyError),
           ~w(litmus.why Shop.pay/1 KeyError),
           ~w(litmus.why Shop.double/1 ArithmeticError),
@@ -220,7 +220,7 @@ defmodule Litmus.Projects.TasksTest do
       ]
       """)
 
-      assert [check, effect] = in_one_run(project, [["litmus.check"], ["effect"]])
+      assert [check, effect] = Tasks.run(project, [["litmus.check"], ["effect"]])
       assert check == "No findings.\n"
       assert effect =~ "Shop.refund/1\n    Effects: ⟨exn:File.Error | network⟩"
       assert effect =~ "Shop.pay/1\n    Effects: ⟨exn:File.Error | network⟩"
@@ -261,7 +261,7 @@ defmodule Litmus.Projects.TasksTest do
     path = put(project, "litmus.snapshot", "")
 
     assert [_wrote, checked] =
-             in_one_run(project, [["litmus.snapshot"], ~w(litmus.snapshot --check)])
+             Tasks.run(project, [["litmus.snapshot"], ~w(litmus.snapshot --check)])
 
     assert checked == "No function can fail in a way that litmus.snapshot does not list.\n"
     written = File.read!(path)
@@ -315,14 +315,14 @@ defmodule Litmus.Projects.TasksTest do
       {~w(litmus.snapshot --file mix.exs), "mix.exs is not a snapshot"}
     ]
 
-    outputs = in_one_run(project, Enum.map(cases, &elem(&1, 0)))
+    outputs = Tasks.run(project, Enum.map(cases, &elem(&1, 0)))
     for {{_args, expected}, output} <- Enum.zip(cases, outputs), do: assert(output =~ expected)
   end
 
   test "the tasks have help, and every code has an explanation", %{project: project} do
     codes = Enum.map(Litmus.Base.Catalogue.all(), & &1.code)
     runs = [["help"], ["litmus.explain"] | Enum.map(codes, &["litmus.explain", &1])]
-    [help, list | pages] = in_one_run(project, runs)
+    [help, list | pages] = Tasks.run(project, runs)
 
     for task <- ~w(effect litmus.check litmus.explain litmus.snapshot litmus.why),
         do: assert(help =~ ~r/^mix #{task} +# \w/m)
@@ -338,24 +338,5 @@ defmodule Litmus.Projects.TasksTest do
     File.write!(path, content)
     on_exit(fn -> File.rm(path) end)
     path
-  end
-
-  # Starting Mix takes longer than most tasks do.
-  defp in_one_run(project, commands) do
-    script = """
-    for [task | args] <- #{inspect(commands, limit: :infinity)} do
-      try do
-        Mix.Task.rerun(task, args)
-      rescue
-        error in Mix.Error -> IO.puts(error.message)
-      end
-
-      IO.puts("-- end")
-    end
-    """
-
-    outputs = project |> Project.mix!(["run", "-e", script]) |> String.split("-- end\n")
-    assert length(outputs) == length(commands) + 1
-    Enum.drop(outputs, -1)
   end
 end

@@ -5,6 +5,8 @@ defmodule Litmus.Wording.Effects do
   alias Litmus.Engine.Answer
   alias Litmus.Wording.Paths
 
+  @named 5
+
   @doc "What can happen, to follow \"can\": `raise KeyError or throw`."
   @spec verbs([Answer.effect()]) :: String.t()
   def verbs(effects) do
@@ -16,6 +18,22 @@ defmodule Litmus.Wording.Effects do
       [String.trim("#{verb(first)} #{object(first)}") | Enum.map(rest, &object/1)]
     end)
     |> series("or")
+  end
+
+  @doc "Like `verbs/1`, for a headline: a long list of exceptions is cut short."
+  @spec brief([Answer.effect()]) :: String.t()
+  def brief(effects) do
+    {named, others} =
+      effects |> sort() |> Enum.uniq_by(&words/1) |> Enum.split_while(&(rank(&1) == 0))
+
+    case Enum.split(named, @named) do
+      {shown, [_, _ | _] = more} ->
+        names = Enum.map(shown, &object/1) ++ ["#{length(more)} other exceptions"]
+        "raise #{series(names, "or")}#{if others != [], do: ", or #{verbs(others)}"}"
+
+      _few ->
+        verbs(effects)
+    end
   end
 
   @doc "The paragraphs that show where the effects come from."

@@ -78,7 +78,7 @@ defmodule Litmus.Wording.Paths do
         ["Further call sites: #{length(Enum.uniq_by(left_out, &hd(&1.path)))}"]
 
       untold ->
-        ["It can also #{Effects.verbs(Enum.map(untold, & &1.effect))}.#{command(untold)}"]
+        ["It can also #{Effects.brief(Enum.map(untold, & &1.effect))}.#{command(untold)}"]
     end
   end
 
