@@ -6,7 +6,7 @@ defmodule Mix.Tasks.Effect do
   it. No annotations are needed.
 
       $ mix effect
-      $ mix effect lib/shop Shop.Cart Shop.total/1
+      $ mix effect lib/shop Shop Shop.total/1
       $ mix effect --format html --output effects.html
 
   Each argument is a file, a folder, a module or a function. With none, the whole project is
