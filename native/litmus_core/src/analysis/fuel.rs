@@ -17,6 +17,7 @@ pub struct Fuel {
     pub depth: usize,
     /// Callees that are being evaluated again, one inside another.
     pub callees: usize,
+    trials: usize,
 }
 
 /// The account of the call in hand.
@@ -46,6 +47,7 @@ impl Fuel {
             call: Call { ends: 0, abandon_at: u64::MAX, starved: false },
             depth: 0,
             callees: 0,
+            trials: 0,
         }
     }
 
@@ -89,6 +91,20 @@ impl Fuel {
         let spent = self.steps - start;
         let abandon_at = call.abandon_at.saturating_add(spent);
         self.call = Call { ends: call.ends + spent, abandon_at, ..call };
+    }
+
+    /// Starts work that only decides a tier.
+    pub fn begin_trial(&mut self) -> Suspended {
+        self.trials += 1;
+        Suspended { call: self.call, start: self.steps }
+    }
+
+    /// In the function's own text such work is free, so that it takes nothing from later calls.
+    pub fn end_trial(&mut self, Suspended { call, start }: Suspended) {
+        self.trials -= 1;
+        if self.callees == 0 && self.trials == 0 {
+            (self.call, self.steps) = (call, start);
+        }
     }
 
     /// From here on, the call in hand is abandoned if it overruns its fuel.

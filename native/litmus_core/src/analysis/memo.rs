@@ -44,6 +44,10 @@ impl Provisional {
         self.active |= 1 << index.min(127);
     }
 
+    pub fn is_empty(self) -> bool {
+        !self.summaries && self.active == 0
+    }
+
     pub fn add(&mut self, other: Provisional) {
         self.summaries |= other.summaries;
         self.active |= other.active;

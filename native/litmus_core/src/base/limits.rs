@@ -36,6 +36,10 @@ pub const ARGUMENTS: usize = 15;
 
 /// How deep the arguments of a call that is put off are kept.
 pub const PASSED_DEPTH: u8 = 3;
+/// Variants of one operand on which an operation is tried.
+pub const VARIANTS: usize = 6;
+/// Functions through which a variant is followed to the clauses that refuse it.
+pub const DELEGATIONS: usize = 4;
 /// How deep a failure's value is kept.
 pub const FAILURE_DEPTH: u8 = 3;
 /// Failures are shallow already, and past this round widening would take their tags.

@@ -74,6 +74,10 @@ impl Atom {
         *self.0.number.get_or_init(|| NEXT.fetch_add(1, Relaxed))
     }
 
+    pub fn has_number(self, number: u32) -> bool {
+        self.0.number.get() == Some(&number)
+    }
+
     /// Whether it is written as an Elixir module is.
     pub fn is_alias(self) -> bool {
         self.as_str().starts_with("Elixir.")

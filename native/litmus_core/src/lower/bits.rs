@@ -113,6 +113,15 @@ impl Spec {
         }
     }
 
+    fn kinds(&self) -> Kinds {
+        match self.kind {
+            Kind::Integer | Kind::Codepoint => Kinds::INTEGER,
+            Kind::Float => Kinds::NUMBER,
+            Kind::Binary | Kind::Bitstring => Kinds::BITSTRING,
+            Kind::Text => Kinds::ALL,
+        }
+    }
+
     fn yields(&self) -> Shape {
         let length = self.length();
         match self.kind {
@@ -160,7 +169,7 @@ pub fn expr(segments: Vec<(Expr, Option<Expr>, Spec)>, line: Line) -> Expr {
         let loose = spec.rest() == Some(Kinds::BITSTRING);
         total =
             total.plus(Length { more_bits: spec.length().more_bits && !loose, ..spec.length() });
-        Segment { value, size, accepts: spec.accepts(), loose }
+        Segment { value, size, accepts: spec.accepts(), kinds: spec.kinds(), loose }
     });
     let segments = segments.collect();
     Expr::Bits(Box::new(BitsExpr { segments, kinds: total.kinds(), line }))

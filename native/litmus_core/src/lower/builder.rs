@@ -239,8 +239,10 @@ impl Builder {
         let mfa = self.place.function;
         self.calls.sort_unstable();
         self.calls.dedup();
+        let mut body = self.body(line, mfa.arity, clauses, self.most_slots, self.nodes);
+        body.is_local &= kind == FunctionKind::Private;
         Function {
-            body: self.body(line, mfa.arity, clauses, self.most_slots, self.nodes),
+            body,
             mfa,
             kind,
             role: Role::Plain,
@@ -260,7 +262,8 @@ impl Builder {
         slots: usize,
         size: usize,
     ) -> Body {
-        Body { place: self.place, line, arity, clauses: clauses.into(), slots, size }
+        let is_local = !clauses.iter().any(|clause| clause.generated);
+        Body { place: self.place, line, arity, clauses: clauses.into(), slots, size, is_local }
     }
 }
 

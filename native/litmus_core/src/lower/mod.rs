@@ -10,7 +10,7 @@ mod guards;
 mod literal;
 mod types;
 
-pub use types::{Signature, Type, Types};
+pub use types::{Type, Types};
 
 use crate::base::error::ModuleError;
 use crate::base::name::{Atom, Mfa, atom};

@@ -6,6 +6,7 @@ use crate::base::limits;
 use crate::base::name::{Atom, Mfa};
 use crate::base::term::Term;
 use crate::domain::Owner;
+use crate::domain::shape::Kinds;
 use rustc_hash::FxHashMap;
 
 #[derive(Default)]
@@ -24,6 +25,8 @@ pub struct Signature {
 pub enum Type {
     Open,
     Nothing,
+    /// Some values of these kinds.
+    Some(Kinds),
     Atom(Atom),
     Tuple(Vec<Type>),
     Struct(Atom),
@@ -40,7 +43,8 @@ impl Types {
             let Tuple([Atom("attribute"), _, Atom(kind), Tuple(value)]) = form else { continue };
             match (*kind, value) {
                 ("callback", [function, _]) => types.callbacks.extend(function.name_and_arity()),
-                _ if context.owner == Owner::Toolchain => {}
+                // Of the toolchain, only the likes of `String.t/0` are worth the time.
+                _ if context.owner == Owner::Toolchain && !matches!(value, [Atom("t"), ..]) => {}
                 ("type", [name, body, List(parameters)]) => {
                     let key = name.atom().map(|name| (name, parameters.len()));
                     types
@@ -99,21 +103,40 @@ fn try_read(form: &Term, context: Context, depth: usize) -> Option<Type> {
             Type::Union(["true", "false"].map(|name| Type::Atom(Atom::new(name))).into())
         }
         Tuple([Word("type"), _, Word("map"), List(fields)]) => {
-            fields.iter().find_map(|field| match field {
+            let name = fields.iter().find_map(|field| match field {
                 Tuple([_, _, Word("map_field_exact"), List([key, name])])
                     if atom(key)?.as_str() == "__struct__" =>
                 {
                     atom(name).map(Type::Struct)
                 }
                 _ => None,
-            })?
+            });
+            name.unwrap_or(Type::Some(Kinds::MAP))
         }
+        Tuple([Word("integer"), ..]) => Type::Some(Kinds::INTEGER),
+        Tuple([Word("type"), _, Word(name), _]) => Type::Some(built_in(name)?),
         Tuple([Word("user_type"), _, name, List(arguments)]) => {
             Type::Named(Mfa::new(context.module, name.atom()?, arguments.len()))
         }
         Tuple([Word("remote_type"), _, List([module, name, List(arguments)])]) => {
             Type::Named(Mfa::new(atom(module)?, atom(name)?, arguments.len()))
         }
+        _ => return None,
+    })
+}
+
+fn built_in(name: &str) -> Option<Kinds> {
+    Some(match name {
+        "integer" | "non_neg_integer" | "pos_integer" | "neg_integer" | "range" | "byte"
+        | "char" | "arity" => Kinds::INTEGER,
+        "float" | "number" => Kinds::NUMBER,
+        "binary" | "bitstring" | "nonempty_binary" => Kinds::BITSTRING,
+        "list" | "nonempty_list" | "nil" | "string" | "nonempty_string" => Kinds::LIST,
+        "iodata" | "iolist" => Kinds::LIST | Kinds::BINARY,
+        "map" => Kinds::MAP,
+        "fun" | "function" => Kinds::FUN,
+        "pid" => Kinds::PID,
+        "reference" => Kinds::REFERENCE,
         _ => return None,
     })
 }

@@ -37,7 +37,7 @@ pub fn observe(
     let function = &definition.function;
     let args = evaluate::unsupplied(function.mfa.arity);
     let sites = Sites::default();
-    let causes = evaluate::watch(lookup, definition, given.unwrap_or(&args), &sites);
+    let causes = evaluate::watch(lookup, definition, given.unwrap_or(&args), &sites).effects;
     let (shown, outside) = (sites.shown.take(), sites.outside.take());
     let marks = function.marks.iter().map(|marked| match marked.mark {
         Mark::Show => shown.get(&marked.id).cloned().unwrap_or_default(),
@@ -47,7 +47,7 @@ pub fn observe(
         causes,
         marks: marks.collect(),
         passed: sites.passed.take(),
-        lints: if wants_lints { lints::find(lookup, definition, &args) } else { Vec::new() },
+        lints: if wants_lints { lints::find(lookup, definition, given) } else { Vec::new() },
     }
 }
 

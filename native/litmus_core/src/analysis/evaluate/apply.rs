@@ -47,7 +47,10 @@ impl Interpreter<'_> {
     pub(super) fn apply_expr(&mut self, call: &Apply) -> Shape {
         let shapes = self.eval_all([&call.module, &call.name].into_iter().chain(&call.args));
         let Some([module, name, args @ ..]) = shapes.as_deref() else { return Shape::NONE };
-        self.apply(module, name, Args::Exactly(args), self.site(call.line))
+        let site = self.site(call.line);
+        self.blaming([&call.module], std::slice::from_ref(module), |this, module, _| {
+            this.apply(&Shape::union(module), name, Args::Exactly(args), site)
+        })
     }
 
     pub(super) fn apply(

@@ -28,9 +28,30 @@ impl Interpreter<'_> {
         let Some(args) = self.eval_all(&call.args) else { return Shape::NONE };
         let via = self.via(call.line, Action::Call(call.callee));
         match call.primitive {
-            Some(op) => self.written_primitive(op, call, expr, &args, via),
-            None => self.call_function(call.callee, call.local, &args, &via),
+            Some(op) if op.fails() || op.is_test() => {
+                self.written_primitive(op, call, expr, &args, &via)
+            }
+            Some(op) => self.blaming(&call.args, &args, |this, args, _| {
+                this.written_primitive(op, call, expr, args, &via)
+            }),
+            None => self.blaming(&call.args, &args, |this, args, tried| match tried {
+                Some(position)
+                    if matches!(this.lookup.target(call.callee, call.local), Target::Entry(_)) =>
+                {
+                    this.try_entry(call.callee, position, args, &via)
+                }
+                _ => this.call_function(call.callee, call.local, args, &via),
+            }),
         }
+    }
+
+    fn try_entry(&mut self, callee: Mfa, position: usize, args: &[Shape], via: &Via) -> Shape {
+        let refusal =
+            args.get(position).and_then(|variant| self.refusal(callee, position, variant));
+        refusal.map_or(Shape::DATA, |reason| {
+            self.emit(&Event::defect(reason), via);
+            Shape::NONE
+        })
     }
 
     /// Calls a function that the code does not name.
@@ -67,7 +88,12 @@ impl Interpreter<'_> {
             Target::Entry(entry) => self.run_entry(&entry, args, via),
             Target::Defined(definition) if self.is_constructor(callee) => {
                 let outcome = self.isolated(|this| this.call_definition(&definition, args, via));
-                self.relay(&demoted(&outcome.effects, |fact| !raises_itself(&fact.trace)), None);
+                self.relay(
+                    &demoted(&outcome.effects, |fact| {
+                        !raises_itself(&fact.trace) && !outcome.value.is_none()
+                    }),
+                    None,
+                );
                 outcome.value
             }
             Target::Defined(definition) => {
@@ -97,7 +123,7 @@ impl Interpreter<'_> {
         }
     }
 
-    /// Formatting an exception's message is no error of the code that raises it.
+    /// Formatting an exception's message is no error of the code that raises it, unless that can only fail.
     fn is_constructor(&self, callee: Mfa) -> bool {
         (callee.name, callee.arity) == (atom!("exception"), 1)
             && self.lookup.module(callee.module).implements(atom!("Elixir.Exception"))

@@ -1,10 +1,11 @@
 //! Choosing among clauses, and the failure when none is certain to match.
 
+use super::observer::{Doomed, Miss};
 use super::{Interpreter, Shapes};
 use crate::base::limits;
 use crate::base::name::{Atom, atom};
 use crate::domain::Owner;
-use crate::domain::effects::{Action, Construct, Event, raw_reason, reason};
+use crate::domain::effects::{Action, Construct, Event, Source, Trace, raw_reason, reason};
 use crate::domain::ir::*;
 use crate::domain::patterns::{Bindings, Lists, Matcher, Witness};
 use crate::domain::shape::{Kinds, Origins, Shape};
@@ -13,6 +14,10 @@ use crate::domain::shape::{Kinds, Origins, Shape};
 pub struct Rest<'c> {
     pub columns: Shapes,
     pub is_empty: bool,
+    /// The call that gave them.
+    pub source: Option<Source>,
+    /// The `<-` clauses that had their turn before those of a `with`'s `else`.
+    pub earlier: Vec<&'c Clause>,
     /// Whether the world or a callback had a say in them, where a dependency matches on them.
     is_chosen: bool,
     /// The rows that were taken away but left no trace in `columns`.
@@ -33,6 +38,8 @@ impl<'c> Rest<'c> {
         Rest {
             columns: columns.into(),
             is_empty: false,
+            source: None,
+            earlier: Vec::new(),
             is_chosen: false,
             rows: Vec::new(),
             spent: None,
@@ -53,7 +60,8 @@ impl Interpreter<'_> {
             Some(subject) => match self.eval_subject(subject) {
                 (value, _) if value.is_none() => value,
                 (value, is_chosen) => {
-                    let rest = Rest { is_chosen, ..Rest::new(&[value]) };
+                    let rest =
+                        Rest { is_chosen, source: self.source(subject), ..Rest::new(&[value]) };
                     self.choose_from(
                         &case.clauses,
                         rest,
@@ -122,10 +130,32 @@ impl Interpreter<'_> {
         self.merge(fork);
         if let Some(construct) = construct.filter(|_| !rest.is_empty) {
             self.no_match(&rest, construct, line);
-            self.watching()
-                .inspect(|observer| observer.miss(self.matcher(), clauses, &rest, construct, line));
+            if construct == Construct::Function {
+                self.blame_clauses(clauses, values, line);
+            }
+            let miss = Miss { clauses, values, rest: &rest, construct, line };
+            self.watching().inspect(|observer| observer.miss(self.matcher(), miss));
         }
         result
+    }
+
+    /// The clauses of a private function or a fun have no callers but the code around them, so on
+    /// a value of a known kind they are as a `case` is.
+    fn blame_clauses(&mut self, clauses: &[Clause], values: &[Shape], line: Line) {
+        if !self.frame.is_local
+            || self.frame.place.owner != Owner::Project
+            || values.iter().all(|value| value.is_vague() && value.named().is_empty())
+        {
+            return;
+        }
+        // A guard that no pattern expresses is taken to pass.
+        let rows = clauses.iter().map(|clause| &*clause.patterns);
+        let mut missing = self.matcher().missing(values, rows, Lists::Known, limits::WITNESSES);
+        if !missing.is_empty() {
+            missing.retain(Witness::is_informative);
+            let via = self.via(line, Action::NoMatch(Construct::Function, missing));
+            self.emit(&Event::error(reason!("function_clause")), &via);
+        }
     }
 
     /// Binds a clause's variables and assumes its guards, if it can match at all.
@@ -140,6 +170,7 @@ impl Interpreter<'_> {
         self.bind(bindings);
         let entered = self.pass_guards(&clause.guards)?;
         if let (Some(subject), [pattern], [matched]) = (subject, &*clause.patterns, &*matched) {
+            self.note_source(pattern, subject);
             let guarded = pattern.whole().map(|slot| self.variable(slot));
             let current = if matches!(subject, Expr::Var(_)) && clause.guards.is_empty() {
                 Self::refine
@@ -258,6 +289,7 @@ impl Interpreter<'_> {
             return value;
         }
         self.frame.chosen.extend(matched.pattern.whole().filter(|_| is_chosen));
+        self.note_source(&matched.pattern, &matched.value);
         let left = self.matcher().subtract(&value, &matched.pattern);
         if !left.is_none() {
             let rest = Rest {
@@ -278,6 +310,20 @@ impl Interpreter<'_> {
         self.bind(bindings);
         let holds =
             !narrowed.is_none() && (narrowed == value || self.refine(&matched.value, &narrowed));
+        if let Some(observer) = self.watching().filter(|_| matched.construct == Construct::Match) {
+            let trace = || {
+                Trace::origin(
+                    self.site(matched.line),
+                    Action::NoMatch(Construct::Match, Vec::new()),
+                )
+            };
+            observer.operation(
+                &matched.value,
+                narrowed
+                    .is_none()
+                    .then(|| Doomed { reason: reason!("badmatch", 2), trace: trace() }),
+            );
+        }
         if holds { narrowed } else { Shape::NONE }
     }
 
@@ -332,6 +378,11 @@ impl Interpreter<'_> {
     pub(super) fn with(&mut self, with: &With) -> Shape {
         let mut fork = self.fork();
         let (mut unmatched, before) = (Shape::NONE, self.choices);
+        let mut steps = with.steps.iter().filter(|(clause, _)| clause.is_some());
+        let source = steps
+            .next()
+            .filter(|_| steps.next().is_none())
+            .and_then(|(_, value)| self.source(value));
         let mut result = self.branch(&mut fork, |this| {
             let succeeds = with.steps.iter().all(|(clause, expr)| {
                 let value = this.eval(expr);
@@ -350,7 +401,12 @@ impl Interpreter<'_> {
             Some(clauses) if !unmatched.is_none() => {
                 let is_chosen =
                     this.choices != before && this.frame.place.owner == Owner::Dependency;
-                let rest = Rest { is_chosen, ..Rest::new(&[unmatched]) };
+                let rest = Rest {
+                    is_chosen,
+                    source,
+                    earlier: with.steps.iter().flat_map(|(clause, _)| clause).collect(),
+                    ..Rest::new(&[unmatched])
+                };
                 this.choose_from(clauses, rest, None, Some(with.construct), with.line)
             }
             _ => unmatched,

@@ -58,7 +58,10 @@ impl Interpreter<'_> {
     pub(super) fn call_fun_expr(&mut self, call: &CallFun) -> Shape {
         let shapes = self.eval_all([&call.fun].into_iter().chain(&call.args));
         let Some([fun, args @ ..]) = shapes.as_deref() else { return Shape::NONE };
-        self.call_fun(fun, Args::Exactly(args), &self.via(call.line, Action::CallFun))
+        let via = self.via(call.line, Action::CallFun);
+        self.blaming([&call.fun], std::slice::from_ref(fun), |this, fun, _| {
+            this.call_fun(&Shape::union(fun), Args::Exactly(args), &via)
+        })
     }
 
     /// Calls a value that is meant to be a fun.

@@ -74,8 +74,10 @@ impl Interpreter<'_> {
     fn qualify(&mut self, qualifier: &Qualifier, via: &Via) -> bool {
         match qualifier {
             Qualifier::Generator { source, value, clause, strict } => {
-                let value = self.eval(value);
-                let item = self.generate(*source, &value, via);
+                let values = [self.eval(value)];
+                let item = self.blaming([value], &values, |this, value, _| {
+                    this.generate(*source, &Shape::union(value), via)
+                });
                 if *strict
                     && !clause.patterns.iter().all(|pattern| self.matcher().covers(pattern, &item))
                 {

@@ -27,7 +27,7 @@ impl Interpreter<'_> {
         if entry.returns.is_some() || !entry.calls.is_empty() {
             let replaced = self.isolated(|this| this.run_calls(entry, args, &via));
             outcome.effects.extend(&replaced.effects, None);
-            if entry.returns.is_some() {
+            if entry.returns.is_some() && !outcome.value.is_none() {
                 outcome.value = replaced.value;
             }
         }

@@ -1,6 +1,7 @@
 //! Building and reading lists, maps, records and binaries.
 
 use super::{Interpreter, Via};
+use crate::domain::Owner;
 use crate::domain::effects::{Action, Class, Event, Tier, reason};
 use crate::domain::ir::{BitsExpr, Expr, Field, MapExpr};
 use crate::domain::shape::{Builder, Key, Kinds, MapShape, Part, Range, Shape};
@@ -21,18 +22,20 @@ impl Interpreter<'_> {
         let operands = expr.entries.iter().flat_map(|entry| [&entry.key, &entry.value]);
         let Some(shapes) = self.eval_all(operands.chain(&expr.base)) else { return Shape::NONE };
         let (pairs, base) = shapes.as_chunks::<2>();
-        let base = base.first().cloned().unwrap_or_else(|| MapShape::default().shape());
         let via = self.via(expr.line, Action::MapUpdate);
-        self.change_maps(&base, &via, |this, map| {
-            pairs.iter().zip(&expr.entries).all(|([key, value], entry)| {
-                let is_possible =
-                    !entry.must_exist || !this.require_key(map, key, Tier::Defect, &via).is_none();
-                if entry.must_exist {
-                    map.update(key, value)
-                } else {
-                    map.put(key, value)
-                }
-                is_possible
+        self.blaming(&expr.base, base, |this, base, _| {
+            let base = base.first().cloned().unwrap_or_else(|| MapShape::default().shape());
+            this.change_maps(&base, &via, |this, map| {
+                pairs.iter().zip(&expr.entries).all(|([key, value], entry)| {
+                    let is_possible = !entry.must_exist
+                        || !this.require_key(map, key, Tier::Defect, &via).is_none();
+                    if entry.must_exist {
+                        map.update(key, value)
+                    } else {
+                        map.put(key, value)
+                    }
+                    is_possible
+                })
             })
         })
     }
@@ -83,6 +86,15 @@ impl Interpreter<'_> {
 
     pub(super) fn field(&mut self, field: &Field) -> Shape {
         let value = self.eval(&field.map);
+        if value.is_none() {
+            return value;
+        }
+        self.blaming([&field.map], &[value], |this, value, _| {
+            this.read_field(&Shape::union(value), field)
+        })
+    }
+
+    fn read_field(&mut self, value: &Shape, field: &Field) -> Shape {
         let (key, via) = (Key::Atom(field.name), self.via(field.line, Action::Field(field.name)));
         let no_key = Event::defect(reason!("badkey", 3));
         let mut result = Shape::NONE;
@@ -93,11 +105,11 @@ impl Interpreter<'_> {
             result.include(&map.value(key));
         }
         match self.lookup.raw_reasons().field_badmap {
-            true => self.require_map(&value, &via),
+            true => self.require_map(value, &via),
             false if !value.is(Kinds::MAP) => self.emit(&no_key, &via),
             false => {}
         }
-        result.join(&self.read_modules(&value, field.name, &via))
+        result.join(&self.read_modules(value, field.name, &via))
     }
 
     pub(super) fn replace(&mut self, record: &Expr, updates: &[(usize, Expr)]) -> Shape {
@@ -107,22 +119,38 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn bits(&mut self, bits: &BitsExpr) -> Shape {
-        let mut kinds = bits.kinds;
         let values = bits.segments.iter().map(|segment| &segment.value);
         let sizes = bits.segments.iter().filter_map(|segment| segment.size.as_ref());
-        let Some(shapes) = self.eval_all(values.chain(sizes)) else { return Shape::NONE };
+        let Some(shapes) = self.eval_all(values.clone().chain(sizes)) else { return Shape::NONE };
+        self.blaming(values, &shapes, |this, shapes, _| this.build_bits(bits, shapes))
+    }
+
+    /// The values of the segments come first, and then the sizes that are computed.
+    fn build_bits(&mut self, bits: &BitsExpr, shapes: &[Shape]) -> Shape {
+        let (mut kinds, mut tier, mut is_possible) = (bits.kinds, Tier::Defect, true);
         let mut may_fail =
             !shapes.iter().skip(bits.segments.len()).all(|size| size.is(Kinds::NATURAL));
-        for (segment, value) in bits.segments.iter().zip(&shapes) {
-            may_fail |= !value.is_within(&segment.accepts);
+        for (segment, value) in bits.segments.iter().zip(shapes) {
+            let fits = value.is_within(&segment.accepts);
+            may_fail |= !fits;
+            is_possible &= value.may_be(segment.kinds);
+            // An integer that is no code point is of the right kind.
+            if !fits
+                && value.is(Kinds::INTEGER)
+                && segment.kinds == Kinds::INTEGER
+                && self.frame.place.owner == Owner::Project
+            {
+                tier = Tier::Error;
+            }
             if segment.loose && value.may_be(Kinds::ODD_BITS) {
                 kinds |= Kinds::ODD_BITS | Kinds::OTHER_BINARY;
             }
         }
         if may_fail {
-            self.emit(&Event::defect(reason!("badarg")), &self.via(bits.line, Action::BuildBinary));
+            let event = Event::Failure(Class::Error, tier, reason!("badarg"));
+            self.emit(&event, &self.via(bits.line, Action::BuildBinary));
         }
-        Shape::of(kinds)
+        if is_possible { Shape::of(kinds) } else { Shape::NONE }
     }
 }
 

@@ -8,6 +8,7 @@
 
 mod apply;
 mod assume;
+mod blame;
 mod bounded;
 mod branches;
 mod callbacks;
@@ -26,12 +27,13 @@ mod primitives;
 mod protocols;
 mod recursion;
 mod reflection;
+mod refusals;
 mod remember;
 mod specialize;
 
 pub use bounded::Passed;
-pub use clauses::Rest;
-pub use observer::{Observer, watch, watch_block};
+
+pub use observer::{Doomed, Miss, Observer, watch, watch_block};
 
 use super::fuel::Fuel;
 use super::memo::Provisional;
@@ -40,7 +42,9 @@ use crate::domain::Owner;
 use crate::domain::models::Entry;
 
 use crate::base::name::{Atom, Mfa};
-use crate::domain::effects::{Action, Effects, Event, Outcome, Place, Reason, Site, Step, Trace};
+use crate::domain::effects::{
+    Action, Effects, Event, Outcome, Place, Reason, Site, Source, Step, Trace,
+};
 use crate::domain::ir::{Body, Expr, Line, Slot};
 use crate::domain::patterns::Matcher;
 use crate::domain::shape::{Address, Shape};
@@ -130,8 +134,12 @@ struct Frame {
     caught: Vec<handlers::Caught>,
     /// In a dependency, the variables whose value the world or a callback chose.
     chosen: Vec<Slot>,
+    /// In the project, the call that gave each variable its value.
+    sources: Vec<(Slot, Source)>,
     /// Whether this is the evaluation of its text that the observer is after.
     observed: bool,
+    /// Whether it is a fun or a private function.
+    is_local: bool,
 }
 
 /// The step by which some facts are reached. It is allocated only if there are any.
@@ -147,7 +155,9 @@ impl Via {
     }
 
     fn step(&self) -> &Arc<Step> {
-        self.step.get_or_init(|| Arc::new(Step { site: self.site, action: self.action.clone() }))
+        self.step.get_or_init(|| {
+            Arc::new(Step { site: self.site, action: self.action.clone(), blame: None })
+        })
     }
 }
 
@@ -160,12 +170,14 @@ impl Frame {
             trail: Vec::new(),
             caught: Vec::new(),
             chosen: Vec::new(),
+            sources: Vec::new(),
+            is_local: false,
             observed,
         }
     }
 
     fn of(body: &Body, observed: bool) -> Frame {
-        Frame::new(body.place, body.line, body.slots, observed)
+        Frame { is_local: body.is_local, ..Frame::new(body.place, body.line, body.slots, observed) }
     }
 }
 

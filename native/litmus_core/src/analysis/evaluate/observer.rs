@@ -7,12 +7,28 @@ use super::clauses::Rest;
 use super::{Frame, Interpreter, Passed};
 use crate::analysis::lookup::Lookup;
 use crate::base::name::Mfa;
-use crate::domain::effects::{Construct, Effects, Outcome};
+use crate::domain::effects::{Construct, Effects, Outcome, Trace};
 use crate::domain::ir::{Clause, Expr, Handler, Lambda, Line, Mark, Marked, Slot};
 use crate::domain::patterns::Matcher;
 use crate::domain::shape::Shape;
 use crate::program::Definition;
 use std::sync::Arc;
+
+/// Clauses that may leave some of the values unmatched.
+#[derive(Clone, Copy)]
+pub struct Miss<'m> {
+    pub clauses: &'m [Clause],
+    pub values: &'m [Shape],
+    pub rest: &'m Rest<'m>,
+    pub construct: Construct,
+    pub line: Line,
+}
+
+#[derive(Clone)]
+pub struct Doomed {
+    pub reason: Shape,
+    pub trace: Trace,
+}
 
 /// A part of the text may be evaluated several times, and is then reported each time.
 pub trait Observer {
@@ -21,8 +37,10 @@ pub trait Observer {
     /// `pending` is what the handlers before this one let through.
     fn handler(&self, _: Matcher, _handler: &Handler, _is_reached: bool, _pending: &Effects) {}
 
-    /// The clauses may leave `rest` unmatched.
-    fn miss(&self, _: Matcher, _clauses: &[Clause], _rest: &Rest, _: Construct, _line: Line) {}
+    fn miss(&self, _: Matcher, _miss: Miss) {}
+
+    /// An operation, known by its first operand, and how it fails if it can do nothing else.
+    fn operation(&self, _operand: &Expr, _doomed: Option<Doomed>) {}
 
     /// A call of a function with code. What this returns is taken for the call's value.
     fn call(&self, _callee: Mfa, _args: &[Shape], value: Shape) -> Shape {
@@ -44,7 +62,7 @@ pub fn watch(
     definition: &Definition,
     args: &[Shape],
     observer: &dyn Observer,
-) -> Effects {
+) -> Outcome {
     let shows = definition.function.marks.iter().any(|marked| marked.mark == Mark::Show);
     let mut interpreter = Interpreter::new(lookup, &definition.function.body);
     interpreter.effects = Effects::by_site();
@@ -54,7 +72,7 @@ pub fn watch(
     let mut effects = std::mem::take(&mut interpreter.effects);
     interpreter.expose(&mut effects);
     (interpreter.observer, interpreter.history) = (None, None);
-    interpreter.correct(definition, Outcome { value, effects }, args).effects
+    interpreter.correct(definition, Outcome { value, effects }, args)
 }
 
 /// The same for one expression in the function, given the variables that it reads.

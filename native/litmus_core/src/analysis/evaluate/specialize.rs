@@ -54,6 +54,8 @@ impl Interpreter<'_> {
         if !abandoned && (!starved || !self.is_noisier(&special.effects, &solved.outcome.effects)) {
             return special;
         }
+        // What is remembered of this must not outlast a summary that is still growing.
+        self.provisional.summaries |= self.lookup.is_own(solved);
         let general =
             self.isolated(|this| this.apply_summary(definition, &solved.outcome, args, via));
         self.fuel.replace_starved(false);

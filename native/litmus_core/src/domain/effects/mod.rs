@@ -14,7 +14,7 @@ pub use callback::{Callback, Demand, Forwarded, Protocol, Usage};
 pub(crate) use naming::reason;
 pub use naming::{Name, RawReasons, raw_reason, stacktrace, unnamed};
 pub use shield::{Process, Shield};
-pub use trace::{Action, Construct, Place, Reason, Site, Step, Trace};
+pub use trace::{Action, Blame, Construct, Culprit, Place, Reason, Site, Source, Step, Trace};
 
 use crate::base::limits;
 use crate::base::name::{Atom, atom, mix};

@@ -26,6 +26,29 @@ pub struct Site {
 pub struct Step {
     pub site: Site,
     pub action: Action,
+    /// Why a failure here is an error, though only a wrong kind of value brings it about.
+    pub blame: Option<Box<Blame>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Blame {
+    pub culprit: Culprit,
+    pub source: Option<Source>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Culprit {
+    Variant(Witness),
+    Negative,
+    /// The operation fails on every value that reaches it.
+    Every,
+}
+
+/// The call that gave a value.
+#[derive(Clone, Copy, Debug)]
+pub struct Source {
+    pub callee: Mfa,
+    pub line: Line,
 }
 
 #[derive(Clone, Debug)]
@@ -103,6 +126,15 @@ impl Site {
     }
 }
 
+impl Action {
+    pub fn callee(&self) -> Option<Mfa> {
+        match self {
+            Action::Call(callee) => Some(*callee),
+            _ => None,
+        }
+    }
+}
+
 impl Step {
     pub fn digest(&self) -> u64 {
         let action = match &self.action {
@@ -125,7 +157,7 @@ impl Trace {
     }
 
     pub fn origin(site: Site, action: Action) -> Trace {
-        Trace::new(Arc::new(Step { site, action }), None)
+        Trace::new(Arc::new(Step { site, action, blame: None }), None)
     }
 
     /// This trace, with `rest` in the place of its last step.
@@ -136,6 +168,19 @@ impl Trace {
             .rev()
             .skip(1)
             .fold(rest.clone(), |rest, node| Trace::new(node.0.step.clone(), Some(&rest)))
+    }
+
+    /// The same, with the blame on its first step.
+    pub fn blamed(&self, blame: Blame) -> Trace {
+        let Step { site, action, .. } = self.first();
+        Trace::new(
+            Arc::new(Step { site: *site, action: action.clone(), blame: Some(Box::new(blame)) }),
+            self.rest(),
+        )
+    }
+
+    pub fn blame(&self) -> Option<&Blame> {
+        self.steps().find_map(|step| step.blame.as_deref())
     }
 
     pub fn length(&self) -> u32 {

@@ -75,6 +75,8 @@ pub struct Body {
     pub slots: usize,
     /// Its number of nodes.
     pub size: usize,
+    /// Whether it is a fun or a private function that someone wrote out.
+    pub is_local: bool,
 }
 
 pub struct Lambda {
@@ -155,6 +157,8 @@ pub struct Segment {
     pub size: Option<Expr>,
     /// The values for which building certainly succeeds.
     pub accepts: Shape,
+    /// The kinds for which it may.
+    pub kinds: Kinds,
     /// A bitstring of any length.
     pub loose: bool,
 }
@@ -326,6 +330,7 @@ impl Body {
             clauses: Box::new([]),
             slots: 0,
             size: 0,
+            is_local: false,
         }
     }
 

@@ -172,6 +172,11 @@ impl Primitive {
         )
     }
 
+    /// Whether it takes values of every kind.
+    pub fn is_test(self) -> bool {
+        matches!(self, Primitive::Compare(_) | Primitive::Is(_) | Primitive::IsFunction)
+    }
+
     /// Whether it never returns.
     pub fn fails(self) -> bool {
         matches!(self, Primitive::Error | Primitive::Throw | Primitive::Exit | Primitive::Raise)

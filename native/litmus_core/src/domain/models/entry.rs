@@ -3,7 +3,7 @@
 use super::parse::{self, Scope};
 use super::template::{Operation, Template};
 use crate::base::name::{Atom, Mfa, mix};
-use crate::domain::effects::{Class, Demand, Event, Level, Shield, Tier};
+use crate::domain::effects::{Class, Demand, Event, Level, Protocol, Shield, Tier};
 use crate::domain::shape::{Key, MapShape, Shape};
 use serde::Deserialize;
 use std::sync::Arc;
@@ -153,6 +153,16 @@ impl Entry {
             | Event::ClosedWorld => return false,
         };
         self.drops.iter().any(|dropped| dropped == name)
+    }
+
+    /// Whether it uses the protocol on this argument itself, in every case.
+    pub fn uses(&self, protocol: Protocol, position: usize) -> bool {
+        let is_use = |template: &Template| {
+            matches!(template, Template::Operation(Operation::Use(used, _), operands)
+if *used == protocol && matches!(operands.first(), Some(Template::Argument(at)) if *at == position))
+        };
+        self.calls.iter().chain(&self.returns).any(|template| template.mentions(&is_use))
+            && self.cases.iter().all(|(_, case)| case.uses(protocol, position))
     }
 
     /// The first case that certainly applies, or else the entry itself.

@@ -172,6 +172,7 @@ impl<'a> Parser<'a> {
             "map" => Template::Opaque(Kinds::MAP),
             "list" => Template::Opaque(Kinds::LIST),
             "stream" => Template::Stream,
+            "nil" | "true" | "false" => Template::Plain(Shape::atom(Atom::new(word))),
             "self" => Template::Plain(Shape::atom(self.scope.function.module)),
             "misuse" => template(MISUSE, self.scope)?,
             _ if word.starts_with(char::is_uppercase) => Template::Plain(Shape::atom(module(word))),
@@ -267,9 +268,7 @@ fn plain(word: &str) -> Option<Kinds> {
     Some(match word {
         "data" => Kinds::ALL,
         "none" => Kinds::NONE,
-        "nil" => Kinds::NIL,
-        "true" => Kinds::TRUE,
-        "false" => Kinds::FALSE,
+
         "atom" => Kinds::ATOM,
         "boolean" => Kinds::BOOLEAN,
         "integer" => Kinds::INTEGER,

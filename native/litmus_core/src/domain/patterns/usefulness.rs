@@ -22,11 +22,14 @@ use crate::domain::ir::Pattern;
 use crate::domain::shape::{Key, Kinds, ListShape, MapShape, Part, Shape};
 use smallvec::SmallVec;
 
-/// Whether improper lists count among the values.
+/// Which values count.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Lists {
     Any,
+    /// No improper list.
     Proper,
+    /// Nor any that takes a wrong argument: a value of which nothing is known is taken to match.
+    Known,
 }
 
 /// One of the tests that a row makes of a column.
@@ -94,7 +97,9 @@ impl Search<'_> {
         }
         let tests: Vec<Test> =
             rows.iter().filter_map(|row| row.last()).flatten().copied().collect();
-        if tests.is_empty() {
+        if tests.is_empty()
+            || self.lists == Lists::Known && column.is_vague() && column.named().is_empty()
+        {
             let rows: Vec<Row> = rows.iter().map(|row| row[..later.len()].to_vec()).collect();
             let outline = column.single_atom().map_or(Witness::Any, Witness::Atom);
             let mut found = self.uncovered(later, &rows, wanted);
@@ -112,6 +117,7 @@ impl Search<'_> {
                 let fields = row.drain(later.len()..).rev().collect();
                 // `nil` and `[]` are not worth naming among values of every kind.
                 let is_arbitrary = column.opaque_kinds().meets(Kinds::OTHER_ATOM)
+                    && !piece.may_be(column.named() & Kinds::FALSY)
                     && matches!(constructor, Constructor::Leaves)
                     && piece.kinds().within(column.opaque_kinds());
                 row.push(if is_arbitrary {
@@ -133,6 +139,11 @@ impl Search<'_> {
     /// Splits a shape so that each test takes all of a piece or none of it, where it can.
     fn split(&mut self, shape: &Shape, tests: &[Test]) -> Vec<Shape> {
         let mut pieces: Vec<Shape> = Vec::new();
+        let shape = &match self.lists {
+            Lists::Known if shape.is_vague() => shape.only(shape.named() & Kinds::FALSY),
+            Lists::Known => shape.without(shape.opaque_kinds() & (Kinds::CARRIERS - Kinds::FUN)),
+            Lists::Any | Lists::Proper => shape.clone(),
+        };
         let mut ints = vec![shape.only(Kinds::INTEGER)];
         for alternative in shape.without(Kinds::INTEGER).alternatives() {
             match alternative.opaque_kinds() {
@@ -166,7 +177,7 @@ impl Search<'_> {
         match (piece.parts(), piece.cons()) {
             (_, Some(list)) if looks_in_list => {
                 let list = match self.lists {
-                    Lists::Proper if list.end.may_be(Kinds::EMPTY_LIST) => {
+                    Lists::Proper | Lists::Known if list.end.may_be(Kinds::EMPTY_LIST) => {
                         ListShape { end: Shape::EMPTY_LIST, ..list }
                     }
                     _ => list,
@@ -187,7 +198,8 @@ impl Search<'_> {
                 }
                 keys.sort();
                 keys.dedup();
-                keys.retain(|key| self.matcher.has_key(map, *key));
+                let is_trusted = |key: Key| self.lists == Lists::Known && !map.value(key).is_none();
+                keys.retain(|key| self.matcher.has_key(map, *key) || is_trusted(*key));
                 let fields = keys.iter().map(|key| map.value(*key)).collect();
                 (Constructor::Map(MapShape::clone(map), keys), fields)
             }
@@ -230,6 +242,8 @@ impl Search<'_> {
                 (Test::Pattern(Pattern::Among(leaves)), ..) => {
                     piece.is_within(leaves).then_some(())?
                 }
+                (Test::Pattern(Pattern::Pin(_) | Pattern::Like(_)), ..)
+                    if self.lists == Lists::Known => {}
                 (Test::Pattern(pattern), ..) => self.matcher.covers(pattern, piece).then_some(())?,
             }
         }

@@ -22,7 +22,7 @@ pub enum Witness {
 
 impl Witness {
     /// The outermost form of a shape that has one alternative.
-    pub(super) fn outline(shape: &Shape) -> Witness {
+    pub fn outline(shape: &Shape) -> Witness {
         if let Some(key) = Key::of(shape) {
             return Witness::from(key);
         }

@@ -6,9 +6,10 @@
 
 use crate::base::name::Atom;
 
-/// From the lowest bit: the argument plus one, two flags, and the steps.
+/// From the lowest bit: the argument plus one, two flags, and the steps. Seven bytes keep a shape in
+/// three words.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Address(u64);
+pub struct Address([u8; 7]);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {
@@ -26,7 +27,7 @@ const BELOW: u64 = 1 << 4;
 /// It may also be a value that holds no code, or a module that its shape holds.
 const LOOSE: u64 = 1 << 5;
 const FIRST_STEP: u32 = 6;
-const STEP_BITS: u32 = 19;
+const STEP_BITS: u32 = 16;
 const STEP: u64 = (1 << STEP_BITS) - 1;
 const STEPS: u32 = 3;
 /// Codes below this are elements, and codes from it are fields.
@@ -47,28 +48,28 @@ impl Step {
 }
 
 impl Address {
-    pub const NONE: Address = Address(0);
+    pub const NONE: Address = Address([0; 7]);
 
     pub fn argument(position: usize) -> Address {
-        if position < ARGUMENT as usize { Address(position as u64 + 1) } else { Address::NONE }
+        if position < ARGUMENT as usize { Address::of(position as u64 + 1) } else { Address::NONE }
     }
 
     /// The argument, from 0, unless there is no address.
     pub fn position(self) -> Option<usize> {
-        ((self.0 & ARGUMENT) as usize).checked_sub(1)
+        ((self.bits() & ARGUMENT) as usize).checked_sub(1)
     }
 
     pub fn is_none(self) -> bool {
-        self.0 == 0
+        self.bits() == 0
     }
 
     /// Whether it names one place, and not everything below one.
     pub fn is_exact(self) -> bool {
-        !self.is_none() && self.0 & BELOW == 0
+        !self.is_none() && self.bits() & BELOW == 0
     }
 
     pub fn is_loose(self) -> bool {
-        self.0 & LOOSE != 0
+        self.bits() & LOOSE != 0
     }
 
     pub fn below(self) -> Address {
@@ -82,39 +83,50 @@ impl Address {
     pub fn then(self, step: Step) -> Address {
         let taken = self.steps().count() as u32;
         match step.code().filter(|_| self.is_exact() && taken < STEPS) {
-            Some(code) => Address(self.0 & !LOOSE | code << (FIRST_STEP + taken * STEP_BITS)),
+            Some(code) => {
+                Address::of(self.bits() & !LOOSE | code << (FIRST_STEP + taken * STEP_BITS))
+            }
             None => self.below(),
         }
     }
 
     pub fn steps(self) -> impl Iterator<Item = Step> {
-        (0..STEPS).map_while(move |index| match self.0 >> (FIRST_STEP + index * STEP_BITS) & STEP {
-            0 => None,
-            1 => Some(Step::Item),
-            code if code < FIELDS => Some(Step::Element(code as usize - 2)),
-            code => Some(Step::Field((code - FIELDS) as u32)),
+        (0..STEPS).map_while(move |index| {
+            match self.bits() >> (FIRST_STEP + index * STEP_BITS) & STEP {
+                0 => None,
+                1 => Some(Step::Item),
+                code if code < FIELDS => Some(Step::Element(code as usize - 2)),
+                code => Some(Step::Field((code - FIELDS) as u32)),
+            }
         })
     }
 
     /// An address that covers both.
     pub fn join(self, other: Address) -> Address {
-        let (flags, differences) = ((self.0 | other.0) & (BELOW | LOOSE), self.0 ^ other.0);
+        let (flags, differences) =
+            ((self.bits() | other.bits()) & (BELOW | LOOSE), self.bits() ^ other.bits());
         if differences & ARGUMENT != 0 {
             return Address::NONE;
         }
         if differences >> FIRST_STEP == 0 {
-            return Address(self.0 | flags);
+            return Address::of(self.bits() | flags);
         }
         let shared = (differences >> FIRST_STEP).trailing_zeros() / STEP_BITS;
-        Address(self.0 & ((1 << (FIRST_STEP + shared * STEP_BITS)) - 1) | flags | BELOW)
+        Address::of(self.bits() & ((1 << (FIRST_STEP + shared * STEP_BITS)) - 1) | flags | BELOW)
     }
 
     /// It differs between runs, so it must decide no order.
     pub fn bits(self) -> u64 {
-        self.0
+        let [a, b, c, d, e, f, g] = self.0;
+        u64::from_le_bytes([a, b, c, d, e, f, g, 0])
+    }
+
+    fn of(bits: u64) -> Address {
+        let [bytes @ .., _] = bits.to_le_bytes();
+        Address(bytes)
     }
 
     fn flagged(self, flag: u64) -> Address {
-        if self.is_none() { self } else { Address(self.0 | flag) }
+        if self.is_none() { self } else { Address::of(self.bits() | flag) }
     }
 }

@@ -12,6 +12,7 @@ pub struct Builder {
     opaque: Kinds,
     origins: Origins,
     address: Address,
+    named: Kinds,
     parts: SmallVec<[Part; 4]>,
 }
 
@@ -22,12 +23,17 @@ impl Builder {
 
     /// Starts from the opaque kinds of a shape, without the code that they hold.
     pub fn like(shape: &Shape) -> Builder {
-        Builder { address: shape.address, ..Builder::opaque(shape.opaque, shape.origins) }
+        Builder {
+            address: shape.address,
+            named: shape.named(),
+            ..Builder::opaque(shape.opaque, shape.origins)
+        }
     }
 
     pub fn add(&mut self, shape: &Shape) {
         self.address = joined_address((self.opaque, self.address), (shape.opaque, shape.address));
         self.opaque |= shape.opaque;
+        self.named |= shape.named();
         self.origins |= shape.origins;
         self.parts.extend(shape.parts().iter().cloned());
     }
@@ -82,7 +88,7 @@ impl Builder {
 
     pub fn finish(mut self) -> Shape {
         if self.parts.is_empty() {
-            return Shape::opaque(self.opaque, self.origins).at(self.address);
+            return Shape::opaque(self.opaque, self.origins).at(self.address).naming(self.named);
         }
         self.tidy_ints();
         self.absorb();
@@ -93,7 +99,8 @@ impl Builder {
         }
         self.tidy_held();
         let limits = limits::current();
-        let mut shape = Shape::opaque(self.opaque, self.origins).at(self.address);
+        let mut shape =
+            Shape::opaque(self.opaque, self.origins).at(self.address).naming(self.named);
         if !self.parts.is_empty() {
             shape.known = Some(Arc::new(measure(self.parts)));
         }

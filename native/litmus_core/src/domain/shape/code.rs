@@ -1,6 +1,6 @@
 //! The code that a value can carry: closures, lazy streams, modules, and structs with implementations.
 
-use super::{Address, Builder, Kinds, Origins, Part, Shape};
+use super::{Address, Builder, Kinds, Named, Origins, Part, Shape};
 use crate::base::name::{Atom, mix};
 use crate::domain::effects::Site;
 use crate::domain::ir::Lambda;
@@ -86,7 +86,7 @@ impl Shape {
         let held = parts.iter().position(|part| matches!(part, Part::Held(_)));
         let inner = match held {
             None => Shape::opaque(Kinds::ALL, self.origins),
-            Some(0) => Shape { opaque: Kinds::ALL, ..self.clone() },
+            Some(0) => Shape { opaque: Kinds::ALL, named: Named::NONE, ..self.clone() },
             Some(first) => {
                 let mut builder = Builder::opaque(Kinds::ALL, self.origins);
                 builder.extend(parts.iter().skip(first).cloned());

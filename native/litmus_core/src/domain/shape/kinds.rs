@@ -91,6 +91,23 @@ impl Kinds {
     }
 }
 
+/// The opaque kinds of a shape that some code names or computes: `nil`, `false` and the negative
+/// integers. A value of which nothing is known may be any of those too, but nobody said so.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Named(u8);
+
+impl Named {
+    pub const NONE: Named = Named(0);
+
+    pub fn of(kinds: Kinds) -> Named {
+        Named((kinds & (Kinds::FALSY | Kinds::NEGATIVE)).0 as u8)
+    }
+
+    pub fn kinds(self) -> Kinds {
+        Kinds(self.0.into())
+    }
+}
+
 /// Whose code an opaque value may be or hold, beyond the code that its shape lists.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Origins(u32);

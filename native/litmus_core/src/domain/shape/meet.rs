@@ -15,7 +15,7 @@ impl Shape {
         if self.known.as_ref().is_some_and(|known| known.kinds.within(kinds))
             && (self.opaque & kinds).meets(Kinds::HOLDERS) == self.opaque.meets(Kinds::HOLDERS)
         {
-            return Shape { opaque: self.opaque & kinds, ..self.clone() };
+            return Shape { known: self.known.clone(), ..self.only_opaque(kinds) };
         }
         let kept = |part: &&Part| matches!(part, Part::Held(_)) || part.kinds().meets(kinds);
         let mut builder = Builder::like(&self.only_opaque(kinds));
@@ -84,7 +84,7 @@ impl Shape {
     }
 
     fn only_opaque(&self, kinds: Kinds) -> Shape {
-        Shape::opaque(self.opaque & kinds, self.origins).at(self.address)
+        Shape::opaque(self.opaque & kinds, self.origins).at(self.address).naming(self.named())
     }
 
     fn meet_part(&self, bound: &Part, builder: &mut Builder) {

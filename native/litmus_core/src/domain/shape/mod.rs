@@ -22,6 +22,7 @@ mod part;
 mod supply;
 #[cfg(test)]
 mod tests;
+mod variants;
 mod widen;
 
 pub use address::{Address, Step};
@@ -36,6 +37,7 @@ pub use supply::Supply;
 
 use crate::base::limits;
 use crate::base::name::{Atom, atom};
+use kinds::Named;
 use smallvec::SmallVec;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
@@ -46,6 +48,7 @@ pub struct Shape {
     origins: Origins,
     /// Where the opaque kinds lie in the arguments, if they all do.
     address: Address,
+    named: Named,
     known: Option<Arc<Known>>,
 }
 
@@ -68,12 +71,18 @@ impl Shape {
     pub const NONE: Shape = Shape::of(Kinds::NONE);
     /// Any value that carries no code. As a bound, any value at all.
     pub const DATA: Shape = Shape::of(Kinds::ALL);
-    pub const LOST: Shape =
-        Shape { opaque: Kinds::ALL, origins: Origins::LOST, address: Address::NONE, known: None };
+    pub const LOST: Shape = Shape {
+        opaque: Kinds::ALL,
+        origins: Origins::LOST,
+        address: Address::NONE,
+        named: Named::NONE,
+        known: None,
+    };
     pub const UNTRACKED: Shape = Shape {
         opaque: Kinds::ALL,
         origins: Origins::UNTRACKED,
         address: Address::NONE,
+        named: Named::NONE,
         known: None,
     };
     pub const TRUE: Shape = Shape::of(Kinds::TRUE);
@@ -82,7 +91,13 @@ impl Shape {
     pub const EMPTY_LIST: Shape = Shape::of(Kinds::EMPTY_LIST);
 
     pub const fn of(kinds: Kinds) -> Shape {
-        Shape { opaque: kinds, origins: Origins::NONE, address: Address::NONE, known: None }
+        Shape {
+            opaque: kinds,
+            origins: Origins::NONE,
+            address: Address::NONE,
+            named: Named::NONE,
+            known: None,
+        }
     }
 
     pub fn opaque(kinds: Kinds, origins: Origins) -> Shape {
@@ -91,7 +106,7 @@ impl Shape {
             _ if origins.meets(Origins::UNTRACKED) => origins - Origins::LOST,
             _ => origins,
         };
-        Shape { opaque: kinds, origins, address: Address::NONE, known: None }
+        Shape { opaque: kinds, origins, address: Address::NONE, named: Named::NONE, known: None }
     }
 
     pub fn argument(position: usize) -> Shape {
@@ -112,9 +127,9 @@ impl Shape {
 
     pub fn atom(name: Atom) -> Shape {
         match name.as_str() {
-            "nil" => Shape::of(Kinds::NIL),
+            "nil" => Shape::of(Kinds::NIL).naming(Kinds::NIL),
             "true" => Shape::TRUE,
-            "false" => Shape::FALSE,
+            "false" => Shape::FALSE.naming(Kinds::FALSE),
             _ => Shape::of_part(Part::Atom(name)),
         }
     }
@@ -165,14 +180,15 @@ impl Shape {
         }
         let (opaque, origins) = (self.opaque | other.opaque, self.origins | other.origins);
         let address = joined_address((self.opaque, self.address), (other.opaque, other.address));
+        let named = self.named() | other.named();
         if self.known.is_none() && other.known.is_none() {
-            return Shape::opaque(opaque, origins).at(address);
+            return Shape::opaque(opaque, origins).at(address).naming(named);
         }
         for (whole, other) in [(self, other), (other, self)] {
             if (whole.opaque, whole.origins, whole.address) == (opaque, origins, address)
                 && whole.has_parts_of(other)
             {
-                return whole.clone();
+                return whole.clone().naming(named);
             }
         }
         let mut builder = Builder::default();
@@ -349,6 +365,7 @@ impl PartialEq for Shape {
         self.opaque == other.opaque
             && self.origins == other.origins
             && self.address == other.address
+            && self.named == other.named
             && match (&self.known, &other.known) {
                 (None, None) => true,
                 (Some(a), Some(b)) => {

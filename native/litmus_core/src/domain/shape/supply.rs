@@ -61,7 +61,7 @@ impl Shape {
                 _ => builder.push(part.map(|inner| inner.substitute(supply))),
             }
         }
-        builder.finish()
+        builder.finish().naming(self.named())
     }
 
     /// The same data, with all of its funs and opaque parts put down to `origins`.
@@ -74,7 +74,7 @@ impl Shape {
                 _ => builder.push(part.map(|inner| inner.supplied_by(origins))),
             }
         }
-        builder.finish()
+        builder.finish().naming(self.named())
     }
 
     /// What is supplied for the opaque kinds, which have an address.
@@ -88,7 +88,7 @@ impl Shape {
         };
         let is_loose = self.address.is_loose() || !self.address.is_exact();
         let plain = if is_loose { self.opaque - Kinds::HOLDERS } else { Kinds::NONE };
-        found.only(self.opaque).join(&Shape::of(plain))
+        found.only(self.opaque).join(&Shape::of(plain)).naming(self.named())
     }
 
     fn follow(&self, step: Step) -> Shape {
@@ -105,7 +105,7 @@ impl Shape {
 impl MapShape {
     /// The value under the atom with this number.
     fn numbered(&self, number: u32) -> Shape {
-        let is_wanted = |key: &Key| matches!(key, Key::Atom(name) if name.number() == number);
+        let is_wanted = |key: &Key| matches!(key, Key::Atom(name) if name.has_number(number));
         match self.fields.iter().find(|(key, _)| is_wanted(key)) {
             Some((_, value)) => value.clone(),
             None if self.keys.may_be(Kinds::ATOM) => self.other(Step::Field(number)),

@@ -54,7 +54,7 @@ impl Shape {
             return self.join(new);
         }
         let mut builder = Builder::like(self);
-        builder.add(&Shape::opaque(new.opaque, new.origins).at(new.address));
+        builder.add(&Shape::opaque(new.opaque, new.origins).at(new.address).naming(new.named()));
         if self.may_be(Kinds::INTEGER) && !new.ints().within(&self.ints()) {
             builder.add_kinds((self.kinds() | new.kinds()) & Kinds::INTEGER);
         }

@@ -84,11 +84,15 @@ impl Causes<'_> {
 }
 
 fn step(step: &Step) -> Value {
-    Value::map([
+    let fields = [
         ("in", step.site.place.function.into()),
         ("file", Value::text(step.site.place.file.as_str())),
         ("line", step.site.line.into()),
         ("owner", terms::owner(step.site.place.owner)),
         ("action", terms::action(&step.action)),
-    ])
+    ];
+    let blame = step.blame.as_deref().map(|blame| ("blame", terms::blame(blame)));
+    Value::Map(
+        fields.into_iter().chain(blame).map(|(key, value)| (Value::Atom(key), value)).collect(),
+    )
 }

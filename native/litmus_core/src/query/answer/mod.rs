@@ -9,10 +9,11 @@ pub use terms::module_error;
 
 use super::lints::Lint;
 use super::observe::Observations;
-use crate::analysis::evaluate::Passed;
+use crate::analysis::evaluate::{Doomed, Passed};
 use crate::base::term::Value;
 use crate::domain::effects::{Class, Demand, Effects, Event, Level, RawReasons, Tier};
 use crate::domain::ir::{Function, FunctionKind, Mark};
+use crate::domain::patterns::Witness;
 use crate::program::Module;
 use causes::Causes;
 
@@ -98,7 +99,7 @@ impl Seen<'_> {
             ("blocks", marks(Mark::Pure)),
             ("shown", marks(Mark::Show)),
             ("passed", Value::sorted(seen.passed.iter().map(|each| passed(each, causes)))),
-            ("lints", Value::sorted(seen.lints.iter().map(lint))),
+            ("lints", Value::sorted(seen.lints.iter().map(|each| lint(each, causes)))),
         ])
     }
 
@@ -145,21 +146,38 @@ fn passed(passed: &Passed, causes: Causes) -> Value {
     ])
 }
 
-fn lint(lint: &Lint) -> Value {
+fn lint(lint: &Lint, causes: Causes) -> Value {
+    let patterns = |all: &[Witness]| Value::sorted(all.iter().map(terms::pattern));
     match lint {
-        Lint::DeadHandler { line, rescue, raw } => Value::tuple([
+        Lint::DeadHandler { line, rescue, raw, near } => Value::tuple([
             Value::Atom("dead_handler"),
             (*line).into(),
             Value::Atom(if *rescue { "rescue" } else { "catch" }),
             Value::sorted(raw.iter().copied()),
+            near.as_ref().map_or(Value::Atom("nil"), |(class, reason)| {
+                Value::tuple([class.atom().into(), terms::pattern(reason)])
+            }),
         ]),
-        Lint::MissingVariants { line, construct, by_spec, missing } => Value::tuple([
+        Lint::MissingVariants { line, construct, by_spec, missing, source } => Value::tuple([
             Value::Atom("missing_variants"),
             (*line).into(),
             terms::construct(*construct),
             Value::Atom(if *by_spec { "spec" } else { "inferred" }),
-            Value::sorted(missing.iter().map(terms::pattern)),
+            patterns(missing),
+            terms::source(*source),
         ]),
         Lint::UnreachableCatchAll { line } => Value::tagged("unreachable_catch_all", *line),
+        Lint::CanOnlyFail(Doomed { reason, trace }) => {
+            let mut effects = Effects::default();
+            effects.add_traced(&Event::error(reason.clone()), trace);
+            Value::tuple([
+                Value::Atom("can_only_fail"),
+                trace.first().site.line.into(),
+                Causes { paths: true, ..causes }.list(&effects),
+            ])
+        }
+        Lint::ContradictedSpec { line, left_out } => {
+            Value::tuple([Value::Atom("contradicted_spec"), (*line).into(), patterns(left_out)])
+        }
     }
 }

@@ -3,7 +3,7 @@
 use crate::base::error::ModuleError;
 use crate::base::term::Value::{self, Atom};
 use crate::domain::Owner;
-use crate::domain::effects::{Action, Construct, Name, Reason};
+use crate::domain::effects::{Action, Blame, Construct, Culprit, Name, Reason, Source};
 use crate::domain::patterns::Witness;
 
 pub fn name(name: Name) -> Value {
@@ -16,6 +16,20 @@ pub fn owner(owner: Owner) -> Value {
         Owner::Dependency => "dependency",
         Owner::Project => "project",
     })
+}
+
+/// `{culprit, source}`.
+pub fn blame(blame: &Blame) -> Value {
+    let culprit = match &blame.culprit {
+        Culprit::Variant(variant) => Value::tagged("variant", pattern(variant)),
+        Culprit::Negative => Atom("negative"),
+        Culprit::Every => Atom("every"),
+    };
+    Value::tuple([culprit, source(blame.source)])
+}
+
+pub fn source(source: Option<Source>) -> Value {
+    source.map_or(Atom("nil"), |source| Value::tuple([source.callee.into(), source.line.into()]))
 }
 
 pub fn module_error(error: &ModuleError) -> Value {

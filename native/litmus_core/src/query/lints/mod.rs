@@ -1,30 +1,61 @@
 //! Findings about code that breaks no promise. Each would rather miss a fault than invent one.
 
 mod catch_all;
+mod contradiction;
 mod dead_handler;
 mod specs;
 mod variants;
 
-use crate::analysis::evaluate::{self, Observer, Rest};
+use crate::analysis::evaluate::{self, Doomed, Miss, Observer};
 use crate::analysis::lookup::Lookup;
 use crate::base::name::{Atom, Mfa};
-use crate::domain::effects::{Construct, Effects};
-use crate::domain::ir::{Clause, Handler, Line};
+use crate::domain::effects::{Class, Construct, Effects, Source};
+use crate::domain::ir::{Clause, Expr, Handler, Line};
 use crate::domain::patterns::{Matcher, Witness};
 use crate::domain::shape::Shape;
-use crate::program::Definition;
+use crate::program::{Definition, Target};
 use rustc_hash::FxHashMap;
+use specs::Reading;
 use std::cell::RefCell;
 
 #[derive(Clone)]
 pub enum Lint {
-    DeadHandler { line: Line, rescue: bool, raw: Vec<Atom> },
-    MissingVariants { line: Line, construct: Construct, by_spec: bool, missing: Vec<Witness> },
-    UnreachableCatchAll { line: Line },
+    /// `near` is a real reason with the tag that the handler looks for.
+    DeadHandler {
+        line: Line,
+        rescue: bool,
+        raw: Vec<Atom>,
+        near: Option<(Class, Witness)>,
+    },
+    MissingVariants {
+        line: Line,
+        construct: Construct,
+        by_spec: bool,
+        missing: Vec<Witness>,
+        source: Option<Source>,
+    },
+    UnreachableCatchAll {
+        line: Line,
+    },
+    CanOnlyFail(Doomed),
+    /// With nothing left out, the function never returns.
+    ContradictedSpec {
+        line: Line,
+        left_out: Vec<Witness>,
+    },
 }
 
-/// By the address of a clause: a lint, unless some evaluation spoke against it.
-type Found = FxHashMap<*const Clause, Option<Lint>>;
+/// The part of the text that a lint is about, by its address.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Subject {
+    Clause(*const Clause),
+    /// The clauses that begin with this one.
+    Clauses(*const Clause),
+    Operand(*const Expr),
+}
+
+/// A lint, unless some evaluation spoke against it.
+type Found = FxHashMap<Subject, Option<Lint>>;
 
 struct Linter<'a> {
     lookup: &'a Lookup<'a>,
@@ -33,7 +64,8 @@ struct Linter<'a> {
     found: RefCell<Found>,
 }
 
-pub fn find(lookup: &Lookup, definition: &Definition, args: &[Shape]) -> Vec<Lint> {
+/// `given` is what a private function is called with.
+pub fn find(lookup: &Lookup, definition: &Definition, given: Option<&[Shape]>) -> Vec<Lint> {
     if definition.function.generated {
         return Vec::new();
     }
@@ -42,31 +74,59 @@ pub fn find(lookup: &Lookup, definition: &Definition, args: &[Shape]) -> Vec<Lin
         evaluate::watch(lookup, definition, args, &linter);
         linter.found.take()
     };
-    let misses_variants = |lint: &Option<Lint>| matches!(lint, Some(Lint::MissingVariants { .. }));
-    let mut found = run(args, false);
-    let mut by_spec = run(&specs::parameters(lookup, definition.mfa(), args), true);
-    by_spec.retain(|_, lint| misses_variants(lint));
+    let misses_variants = |subject: &Subject| matches!(subject, Subject::Clauses(_));
+    let args = evaluate::unsupplied(definition.mfa().arity);
+    let mut found = run(&args, false);
+    let mut by_spec =
+        run(&specs::parameters(lookup, definition.mfa(), &args, Reading::Variants), true);
+    by_spec.retain(|subject, _| misses_variants(subject));
     // A callee may return, for other arguments, a variant that its spec leaves out.
-    found.retain(|clause, lint| !misses_variants(lint) || by_spec.contains_key(clause));
-    for (clause, lint) in by_spec {
-        found.entry(clause).or_insert(lint);
+    found.retain(|subject, _| !misses_variants(subject) || by_spec.contains_key(subject));
+    for (subject, lint) in by_spec {
+        found.entry(subject).or_insert(lint);
     }
-    found.into_values().flatten().collect()
+    let needs_callers = |(subject, lint): (&Subject, &Option<Lint>)| {
+        lint.is_some() && !matches!(subject, Subject::Clause(_))
+    };
+    if let Some(given) = given.filter(|_| found.iter().any(needs_callers)) {
+        let called =
+            run(&specs::parameters(lookup, definition.mfa(), given, Reading::Variants), true);
+        found.retain(|subject, _| {
+            matches!(subject, Subject::Clause(_)) || called.contains_key(subject)
+        });
+    }
+    found
+        .into_values()
+        .flatten()
+        .chain(contradiction::check(lookup, definition, given.unwrap_or(&args)))
+        .collect()
 }
 
 impl Linter<'_> {
-    /// A lint stands only if every evaluation of its clause finds it.
-    fn note(&self, clause: &Clause, lint: Option<Lint>) {
+    /// A lint stands only if every evaluation of its subject finds it.
+    fn note(&self, subject: Subject, lint: Option<Lint>) {
         let mut found = self.found.borrow_mut();
-        let known = found.entry(clause).or_insert_with(|| lint.clone());
+        let known = found.entry(subject).or_insert_with(|| lint.clone());
         *known = known.take().and(lint);
+    }
+
+    /// Whether the failure is in a callee that never returns, where it is reported if it is a fault.
+    fn is_callees(&self, doomed: &Doomed) -> bool {
+        doomed.trace.first().action.callee().is_some_and(|callee| {
+            match self.lookup.target(callee, true) {
+                Target::Defined(found) => {
+                    found.summary().is_none_or(|solved| solved.outcome.value.is_none())
+                }
+                _ => false,
+            }
+        })
     }
 }
 
 impl Observer for Linter<'_> {
     fn clause(&self, clause: &Clause, values: &[Shape], is_reached: bool) {
         if clause.is_catch_all() && !clause.generated {
-            self.note(clause, catch_all::check(clause, values, is_reached));
+            self.note(Subject::Clause(clause), catch_all::check(clause, values, is_reached));
         }
     }
 
@@ -74,24 +134,30 @@ impl Observer for Linter<'_> {
         if !handler.clause.generated {
             let check =
                 || dead_handler::check(matcher, self.lookup.raw_reasons(), handler, pending);
-            self.note(&handler.clause, (!is_reached).then(check).flatten());
+            self.note(Subject::Clause(&handler.clause), (!is_reached).then(check).flatten());
         }
     }
 
-    fn miss(
-        &self,
-        matcher: Matcher,
-        clauses: &[Clause],
-        rest: &Rest,
-        construct: Construct,
-        line: Line,
-    ) {
-        let missing = variants::missing(matcher, clauses, rest, construct);
-        if let Some(first) = clauses.first().filter(|_| !missing.is_empty()) {
-            let lint =
-                Lint::MissingVariants { line, construct, by_spec: self.trusts_specs, missing };
-            self.found.borrow_mut().insert(first, Some(lint));
+    fn miss(&self, matcher: Matcher, miss: Miss) {
+        let missing = variants::missing(matcher, miss);
+        if let Some(first) = miss.clauses.first().filter(|_| !missing.is_empty()) {
+            let Miss { line, construct, .. } = miss;
+            let lint = Lint::MissingVariants {
+                line,
+                construct,
+                by_spec: self.trusts_specs,
+                missing,
+                source: miss.rest.source,
+            };
+            self.found.borrow_mut().insert(Subject::Clauses(first), Some(lint));
         }
+    }
+
+    fn operation(&self, operand: &Expr, doomed: Option<Doomed>) {
+        self.note(
+            Subject::Operand(operand),
+            doomed.filter(|doomed| !self.is_callees(doomed)).map(Lint::CanOnlyFail),
+        );
     }
 
     fn call(&self, callee: Mfa, args: &[Shape], value: Shape) -> Shape {

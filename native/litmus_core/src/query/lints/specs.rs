@@ -2,66 +2,102 @@
 
 use crate::analysis::lookup::Lookup;
 use crate::base::limits;
-use crate::base::name::{Mfa, atom};
+use crate::base::name::Mfa;
 use crate::domain::Owner;
 use crate::domain::shape::{Kinds, Shape};
-use crate::lower::{Signature, Type};
+use crate::lower::Type;
 
-/// The arguments, narrowed to what the function's spec says.
-pub fn parameters(lookup: &Lookup, function: Mfa, args: &[Shape]) -> Vec<Shape> {
-    let narrow = |(position, arg): (usize, &Shape)| {
-        specified(lookup, function, arg, |spec| spec.parameters.get(position))
-    };
-    args.iter().enumerate().map(narrow).collect()
+pub struct Spec {
+    parameters: Vec<Shape>,
+    pub result: Shape,
+}
+
+/// How much of a type is read.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reading {
+    /// Only closed sets of atoms, tuples and structs. Any other type allows everything.
+    Variants,
+    Kinds,
+}
+
+/// One for each of the function's specs.
+pub fn read(lookup: &Lookup, function: Mfa, reading: Reading) -> Vec<Spec> {
+    let module = lookup.module(function.module);
+    let specs =
+        module.code().ok().and_then(|code| code.types.specs.get(&(function.name, function.arity)));
+    let shape = |found| shape(lookup, found, reading, limits::NAMED_TYPES);
+    let specs = specs.into_iter().flatten();
+    specs
+        .map(|spec| Spec {
+            parameters: spec.parameters.iter().map(shape).collect(),
+            result: shape(&spec.result),
+        })
+        .collect()
+}
+
+/// The arguments, narrowed to what the function's spec says. Several specs do not say which
+/// arguments go together, once they are joined.
+pub fn parameters(lookup: &Lookup, function: Mfa, args: &[Shape], reading: Reading) -> Vec<Shape> {
+    match &*read(lookup, function, reading) {
+        [only] => {
+            args.iter().zip(&only.parameters).map(|(arg, bound)| narrow(arg, bound)).collect()
+        }
+        _ => args.to_vec(),
+    }
 }
 
 /// What a programmer expects of a call.
 pub fn result(lookup: &Lookup, callee: Mfa, args: &[Shape], value: Shape) -> Shape {
-    if lookup.module(callee.module).context.owner != Owner::Toolchain {
-        return specified(lookup, callee, &value, |spec| Some(&spec.result));
-    }
-    let has_options = matches!(args, [_, .., last] if last.is(Kinds::LIST));
-    match callee.name.as_str() {
-        // Only a module whose `init` asks for it is ignored.
-        "start" | "start_link" => value.minus(&Shape::atom(atom!("ignore"))),
+    if lookup.module(callee.module).context.owner == Owner::Toolchain {
         // In OTP, options often choose the form of the result.
-        _ if has_options && !callee.module.as_str().starts_with("Elixir.") => value.anything_from(),
-        _ => value,
+        let has_options = matches!(args, [_, .., last] if last.is(Kinds::LIST));
+        return if has_options && !callee.module.is_alias() {
+            value.anything_from()
+        } else {
+            value
+        };
+    }
+    let specs = read(lookup, callee, Reading::Variants).into_iter().zip(read(
+        lookup,
+        callee,
+        Reading::Kinds,
+    ));
+    let fits =
+        |spec: &Spec| spec.parameters.iter().zip(args).all(|(bound, arg)| bound.overlaps(arg));
+    match &*specs.filter(|(_, exact)| fits(exact)).map(|(spec, _)| spec).collect::<Vec<_>>() {
+        [only] => narrow(&value, &only.result),
+        [] => value,
+        _ => value.anything_from(),
     }
 }
 
-fn specified(
-    lookup: &Lookup,
-    function: Mfa,
-    value: &Shape,
-    pick: impl Fn(&Signature) -> Option<&Type>,
-) -> Shape {
-    let module = lookup.module(function.module);
-    let specs =
-        module.code().ok().and_then(|code| code.types.specs.get(&(function.name, function.arity)));
-    let types = specs.into_iter().flatten().filter_map(pick);
-    let bound =
-        types.fold(Shape::NONE, |all, found| all.join(&shape(lookup, found, limits::NAMED_TYPES)));
-    let narrowed = value.meet(&bound);
+fn narrow(value: &Shape, bound: &Shape) -> Shape {
+    let narrowed = value.meet(bound).naming(bound.named());
     if narrowed.is_none() { value.clone() } else { narrowed }
 }
 
-fn shape(lookup: &Lookup, found: &Type, depth: usize) -> Shape {
+fn shape(lookup: &Lookup, found: &Type, reading: Reading, depth: usize) -> Shape {
+    let inner = |found| shape(lookup, found, reading, depth);
     match found {
-        Type::Open => Shape::DATA,
+        Type::Some(kinds) if reading == Reading::Kinds => Shape::of(*kinds),
+        Type::Open | Type::Some(_) => Shape::DATA,
         Type::Nothing => Shape::NONE,
         Type::Atom(name) => Shape::atom(*name),
         Type::Struct(name) => Shape::open_struct(*name, Vec::new(), &Shape::DATA),
-        Type::Tuple(items) => Shape::tuple(items.iter().map(|item| shape(lookup, item, depth))),
+        Type::Tuple(items) => Shape::tuple(items.iter().map(inner)),
         Type::Union(members) => {
-            members.iter().fold(Shape::NONE, |all, member| all.join(&shape(lookup, member, depth)))
+            match members.iter().fold(Shape::NONE, |all, member| all.join(&inner(member))) {
+                all if all.is_vague() => Shape::DATA,
+                all => all,
+            }
         }
         Type::Named(name) => {
             let module = lookup.module(name.module);
             let code = module.code().ok().filter(|_| depth > 0);
             let definition =
                 code.and_then(|code| code.types.definitions.get(&(name.name, name.arity)));
-            definition.map_or(Shape::DATA, |definition| shape(lookup, definition, depth - 1))
+            definition
+                .map_or(Shape::DATA, |definition| shape(lookup, definition, reading, depth - 1))
         }
     }
 }

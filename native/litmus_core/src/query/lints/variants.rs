@@ -1,31 +1,50 @@
 //! Clauses that miss variants of a closed set.
 //!
-//! A variant is reported only if no clause could match any value of it, whatever the guards say.
+//! A variant is reported only if something names it, and no clause could match any value of it,
+//! whatever the guards say.
 
-use crate::analysis::evaluate::Rest;
+use crate::analysis::evaluate::Miss;
 use crate::base::limits;
+use crate::base::name::atom;
 use crate::domain::effects::Construct;
-use crate::domain::ir::Clause;
 use crate::domain::patterns::{Bindings, Lists, Matcher, Witness};
-use crate::domain::shape::Shape;
+use crate::domain::shape::{Kinds, Shape};
 
-pub fn missing(
-    matcher: Matcher,
-    clauses: &[Clause],
-    rest: &Rest,
-    construct: Construct,
-) -> Vec<Witness> {
-    let is_checked = matches!(construct, Construct::Case | Construct::With | Construct::Function);
+pub fn missing(matcher: Matcher, miss: Miss) -> Vec<Witness> {
+    let is_checked =
+        matches!(miss.construct, Construct::Case | Construct::With | Construct::Function);
     let mut missing: Vec<Witness> = Vec::new();
-    if !is_checked || clauses.iter().any(|clause| clause.generated) {
+    if !is_checked || miss.clauses.iter().any(|clause| clause.generated) {
         return missing;
     }
-    for variant in
-        rest.missing(matcher, Lists::Proper, 8 * limits::WITNESSES).iter().map(Witness::variant)
+    // A variable that a head repeats may have any value.
+    let unpinned = Matcher { slots: &[], ..matcher };
+    let may_match = |columns: &[Shape]| {
+        let mut clauses = miss.clauses.iter().chain(miss.rest.earlier.iter().copied());
+        clauses.any(|clause| {
+            unpinned.row(&clause.patterns, columns.iter(), &mut Bindings::new()).is_some()
+        })
+    };
+    for variant in miss
+        .rest
+        .missing(matcher, Lists::Proper, 8 * limits::WITNESSES)
+        .iter()
+        .map(Witness::variant)
     {
+        let row = match &variant {
+            Witness::Row(items) => &items[..],
+            only => std::slice::from_ref(only),
+        };
+        let columns: Vec<Shape> = row.iter().map(Witness::shape).collect();
+        // A clause that takes every atom but `nil` refuses that on purpose.
+        let other_atom = |column: &Shape| {
+            if column.is(Kinds::FALSY) { Shape::atom(atom!("$other")) } else { column.clone() }
+        };
         if variant.is_informative()
             && !missing.contains(&variant)
-            && !may_match(matcher, clauses, &variant)
+            && row.iter().zip(miss.values).all(|(variant, value)| is_produced(variant, value))
+            && !may_match(&columns)
+            && !may_match(&columns.iter().map(other_atom).collect::<Vec<_>>())
         {
             missing.push(variant);
         }
@@ -34,12 +53,30 @@ pub fn missing(
     missing
 }
 
-fn may_match(matcher: Matcher, clauses: &[Clause], variant: &Witness) -> bool {
-    let columns: Vec<Shape> = match variant {
-        Witness::Row(items) => items.iter().map(Witness::shape).collect(),
-        _ => vec![variant.shape()],
-    };
-    clauses
-        .iter()
-        .any(|clause| matcher.row(&clause.patterns, columns.iter(), &mut Bindings::new()).is_some())
+fn is_produced(variant: &Witness, value: &Shape) -> bool {
+    match variant {
+        // The falsy values that `&&` hands on are only those that its operand may have been.
+        Witness::Atom(name) if variant.shape().is(Kinds::FALSY) => {
+            let is_boolean = *name == atom!("false") && value.may_be(Kinds::TRUE);
+            !value.is_vague() && (is_boolean || variant.shape().may_be(value.named()))
+        }
+        // A process is ignored only if its own `init` asks for that.
+        Witness::Atom(name) if *name == atom!("ignore") => {
+            !value.tuples().any(|items| is_started(items))
+        }
+        Witness::Tuple(items) => {
+            let tuples = value.meet(&variant.shape());
+            items.iter().enumerate().all(|(index, item)| {
+                is_produced(
+                    item,
+                    &tuples.element(index).join(&value.element(index).only(Kinds::TRUE)),
+                )
+            })
+        }
+        _ => true,
+    }
+}
+
+fn is_started(items: &[Shape]) -> bool {
+    matches!(items, [tag, pid] if tag.single_atom() == Some(atom!("ok")) && pid.may_be(Kinds::PID) && !pid.is_vague())
 }

@@ -1,6 +1,7 @@
 //! Arithmetic on ranges of integers, and on floats of which nothing is known but zero.
 
 use crate::analysis::evaluate::{Interpreter, Via};
+use crate::domain::Owner;
 use crate::domain::effects::{Event, reason};
 use crate::domain::ir::Arithmetic::{self, *};
 use crate::domain::shape::{Kinds, Range, Shape};
@@ -39,8 +40,13 @@ impl Interpreter<'_> {
         let ints = bounds(left)
             .zip(bounds(right))
             .and_then(|(left, right)| compute(operator, left, right));
+        // Any number may be negative, but of a difference the code says so.
+        let is_difference =
+            matches!(operator, Subtract | Negate) && via.site.place.owner == Owner::Project;
+        let named = if is_difference { Kinds::NEGATIVE } else { left.named() | right.named() };
         ints.map_or(Shape::NONE, |(low, high)| Shape::range(Range::around(low, high)))
             .join(&Shape::of(floats))
+            .naming(named)
     }
 }
 

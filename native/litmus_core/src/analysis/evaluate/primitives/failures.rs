@@ -4,9 +4,7 @@ use crate::analysis::evaluate::{Interpreter, Via};
 use crate::base::limits;
 use crate::base::name::{Atom, atom};
 use crate::domain::Owner;
-use crate::domain::effects::{
-    Action, Class, Event, Reason, Site, Tier, reason, stacktrace, unnamed,
-};
+use crate::domain::effects::{Action, Class, Event, Reason, Site, Tier, stacktrace, unnamed};
 use crate::domain::ir::Primitive;
 use crate::domain::patterns::Structs;
 use crate::domain::shape::{Key, Kinds, Part, Shape};
@@ -41,7 +39,11 @@ impl Interpreter<'_> {
                 .unwrap_or(&value)
                 .single_atom();
             let (tier, action) = match tag.filter(|_| class == Class::Error).map(Atom::as_str) {
-                Some("badbool") => (Tier::Defect, Action::Boolean),
+                Some("badbool") => {
+                    let is_produced = site.place.owner == Owner::Project
+                        && !value.element(2).variants().is_empty();
+                    (if is_produced { Tier::Error } else { Tier::Defect }, Action::Boolean)
+                }
                 Some("badmap" | "badfun" | "badarity" | "function_clause")
                     if site.place.owner.has_assertions() =>
                 {
@@ -140,13 +142,14 @@ pub fn classes(shape: &Shape) -> impl Iterator<Item = Class> {
     Class::ALL.into_iter().filter(|class| shape.overlaps(&Shape::atom(class.atom())))
 }
 
-/// `:erlang.raise/3` returns `:badarg` when it is given no class or no stacktrace.
+/// `:erlang.raise/3` returns `:badarg` when it is given no class or no stacktrace. That is no
+/// variant for a caller to handle, so it is not named.
 pub fn refusal(class: &Shape, given: &Shape) -> Shape {
     let classes = Class::ALL.map(|class| Shape::atom(class.atom()));
     let is_stacktrace = given.is(Kinds::EMPTY_LIST) || *given == stacktrace();
     if is_stacktrace && class.is_within(&Shape::union(&classes)) {
         Shape::NONE
     } else {
-        reason!("badarg")
+        Shape::of(Kinds::OTHER_ATOM)
     }
 }

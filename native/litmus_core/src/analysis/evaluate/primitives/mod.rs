@@ -19,7 +19,7 @@ impl Interpreter<'_> {
         call: &Call,
         expr: &Expr,
         args: &[Shape],
-        via: Via,
+        via: &Via,
     ) -> Shape {
         let fail = |this: &mut Self, class, value: &Expr, shape: &Shape| {
             if !this.raise_again(class, value) {
@@ -28,10 +28,10 @@ impl Interpreter<'_> {
         };
         match (op, &*call.args, args) {
             // Before 1.15, `reraise` turns what `raise/3` returns for a bad stacktrace into an error.
-            (Primitive::Error, [inner, ..], [reason, ..])
+            (Primitive::Error, [inner, ..], _)
                 if matches!(inner.as_primitive(), Some((Primitive::Raise, _))) =>
             {
-                self.emit(&Event::defect(reason.clone()), &Via::new(via.site, Action::Raise));
+                self.emit(&Event::defect(reason!("badarg")), &Via::new(via.site, Action::Raise));
             }
             (Primitive::Error, [value, ..], [shape, ..]) => fail(self, Class::Error, value, shape),
             (Primitive::Throw, [value], [shape]) => fail(self, Class::Throw, value, shape),
@@ -44,12 +44,12 @@ impl Interpreter<'_> {
                 if !self.frame.place.owner.is_taken_to_end() =>
             {
                 self.lookup.note_countdown(expr, arithmetic::counts_down(operator, counter, step));
-                return self.primitive(op, args, &via);
+                return self.primitive(op, args, via);
             }
             (Primitive::NewException, _, [fields]) => {
-                return self.new_exception(call.callee.module, fields, &via);
+                return self.new_exception(call.callee.module, fields, via);
             }
-            _ => return self.primitive(op, args, &via),
+            _ => return self.primitive(op, args, via),
         }
         Shape::NONE
     }
