@@ -47,7 +47,9 @@ defmodule Litmus.Base.Catalogue do
                    "a public function without a bang can raise"},
                   {"LIT105", :wide_raises, :warning, nil,
                    "a @raises is wider than it needs to be"},
-                  {"LIT106", :unused_setting, :warning, nil, "an entry of .litmus.exs is unused"}
+                  {"LIT106", :unused_setting, :warning, nil, "an entry of .litmus.exs is unused"},
+                  {"LIT107", :can_only_fail, :warning, nil, "a path can only fail"},
+                  {"LIT108", :contradicted_spec, :warning, nil, "the code contradicts a @spec"}
                 ] do
               %{code: code, rule: rule, severity: severity, error: error, title: title}
             end)

@@ -8,9 +8,9 @@ defmodule Litmus.Check.Lints do
   alias Litmus.Query.Profile
   alias Litmus.Wording.Source
 
-  @doc "The rules that are matters of style, and so are off until asked for."
+  @doc "The rules that are off until asked for."
   @spec on_request() :: [Catalogue.rule()]
-  def on_request, do: [:missing_bang, :wide_raises]
+  def on_request, do: [:missing_bang, :wide_raises, :contradicted_spec]
 
   @doc "The answer needs `lints: true`, and `paths: true` if any rule is `enabled`."
   @spec findings(module, Answer.t(), [Catalogue.rule()]) :: [Finding.t()]
@@ -18,12 +18,15 @@ defmodule Litmus.Check.Lints do
     place = &%{module: module, function: {&1.name, &1.arity}, file: answer.file, line: &1.line}
 
     found =
-      for function <- answer.functions, lint <- function.lints, do: lint(lint, place.(function))
+      for function <- answer.functions,
+          lint <- function.lints,
+          elem(lint, 0) not in (on_request() -- enabled),
+          do: lint(lint, place.(function))
 
     unchecked = if enabled == [], do: [], else: Settings.load().unchecked
 
     requested =
-      for rule <- enabled,
+      for rule <- enabled -- [:contradicted_spec],
           [function | _fewer_arguments] = arities <- definitions(answer),
           finding <- requested(rule, arities, answer, place.(function), unchecked),
           do: finding
@@ -31,16 +34,24 @@ defmodule Litmus.Check.Lints do
     found ++ requested
   end
 
-  defp lint({:dead_handler, line, kind, raw}, place),
-    do: Finding.new(:dead_handler, at(place, line), %{kind: kind, raw: raw})
+  defp lint({:dead_handler, line, kind, raw, near}, place),
+    do: Finding.new(:dead_handler, at(place, line), %{kind: kind, raw: raw, near: near})
 
-  defp lint({:missing_variants, line, construct, source, missing}, place) do
-    details = %{construct: construct, source: source, missing: missing}
+  defp lint({:missing_variants, line, construct, source, missing, call}, place) do
+    details = %{construct: construct, source: source, missing: missing, call: call}
     Finding.new(:missing_variants, at(place, line), details)
   end
 
   defp lint({:unreachable_catch_all, line}, place),
     do: Finding.new(:unreachable_catch_all, at(place, line), %{})
+
+  defp lint({:can_only_fail, line, causes}, place),
+    do: Finding.new(:can_only_fail, at(place, line), %{}, causes)
+
+  defp lint({:contradicted_spec, line, left_out}, place) do
+    line = Source.find_line(place.file, line, -1, "@spec")
+    Finding.new(:contradicted_spec, at(place, line), %{left_out: left_out})
+  end
 
   defp at(place, 0), do: place
   defp at(place, line), do: %{place | line: line}
@@ -58,7 +69,7 @@ defmodule Litmus.Check.Lints do
 
     causes =
       for %{effect: {:error, exception}} = cause <- profile.causes,
-          exception not in unchecked,
+          exception not in unchecked and not checks_options?(cause),
           do: cause
 
     if causes != [] and could_take_bang?(profile, answer),
@@ -82,10 +93,36 @@ defmodule Litmus.Check.Lints do
   end
 
   # The name of a callback is its behaviour's choice, and Erlang has no such convention.
-  defp could_take_bang?(%{mfa: {_module, name, arity}} = profile, answer) do
+  defp could_take_bang?(%{mfa: {module, name, arity}} = profile, answer) do
     Path.extname(answer.file) in [".ex", ".exs"] and Profile.public?(profile) and
-      not Macro.operator?(name, arity) and not String.ends_with?(Atom.to_string(name), "!") and
+      not Macro.operator?(name, arity) and not String.ends_with?(Atom.to_string(name), ["!", "?"]) and
+      not hidden?(module, name, arity) and
       not Enum.any?(answer.behaviours, &({name, arity} in callbacks(&1)))
+  end
+
+  defp hidden?(module, name, arity) do
+    case Code.fetch_docs(module) do
+      {:docs_v1, _anno, _language, _format, doc, _meta, docs} ->
+        doc == :hidden or
+          Enum.any?(docs, &match?({{:function, ^name, ^arity}, _, _, :hidden, _}, &1))
+
+      {:error, _no_docs} ->
+        false
+    end
+  end
+
+  # A bad option is the programmer's mistake, on which even a function without a bang raises.
+  defp checks_options?(%{path: path}) do
+    Enum.any?(path, fn
+      %{action: {:call, {module, name, _arity}}} ->
+        module in [Keyword, NimbleOptions] or Atom.to_string(name) =~ ~r/(^|_)opt(ion)?s?(_|!|$)/
+
+      %{action: :raise} = step ->
+        (Source.line(step.file, step.line) || "") =~ ~r/\boptions?\b/
+
+      _other ->
+        false
+    end)
   end
 
   defp callbacks(behaviour) do

@@ -104,8 +104,18 @@ defmodule Litmus.Engine.Answer do
           required(:file) => String.t(),
           required(:line) => non_neg_integer,
           required(:action) => action,
-          optional(:owner) => :toolchain | :dependency | :project
+          optional(:owner) => :toolchain | :dependency | :project,
+          optional(:blame) => blame
         }
+
+  @typedoc """
+  Why a failure is an error, though only a wrong kind of value brings it about: the step fails on a
+  variant, on a negative number, or on every value that reaches it.
+  """
+  @type blame :: {{:variant, Macro.t()} | :negative | :every, source | nil}
+
+  @typedoc "The call that gave a value, and its line."
+  @type source :: {mfa, non_neg_integer}
 
   @typedoc """
   Calls are named as compiled: `:erlang.binary_to_integer/1` for `String.to_integer/1`. A path
@@ -146,13 +156,18 @@ defmodule Litmus.Engine.Answer do
 
   @typedoc """
   Given with `lints: true`, and only for code that no macro generated. A dead handler's
-  `raw` lists the exceptions that its struct pattern names and that reach it only as raw reasons.
+  `raw` lists the exceptions that its struct pattern names and that reach it only as raw reasons,
+  and `near` is a real reason with the tag that it looks for. A function whose spec leaves nothing out
+  never returns.
   """
   @type lint ::
-          {:dead_handler, line :: non_neg_integer, :rescue | :catch, raw :: [module]}
+          {:dead_handler, line :: non_neg_integer, :rescue | :catch, raw :: [module],
+           near :: {:error | :throw | :exit, Macro.t()} | nil}
           | {:missing_variants, line :: non_neg_integer, :case | :with | :function,
-             :inferred | :spec, missing :: [Macro.t()]}
+             :inferred | :spec, missing :: [Macro.t()], source | nil}
           | {:unreachable_catch_all, line :: non_neg_integer}
+          | {:can_only_fail, line :: non_neg_integer, [cause]}
+          | {:contradicted_spec, line :: non_neg_integer, left_out :: [Macro.t()]}
 
   @typedoc """
   The alternatives that a value may be. A bare atom is a whole kind of term. A `:list` is not empty,

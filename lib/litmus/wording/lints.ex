@@ -8,7 +8,8 @@ defmodule Litmus.Wording.Lints do
   @spec rules() :: [Finding.Catalogue.rule()]
   def rules,
     do:
-      ~w(dead_handler missing_variants unreachable_catch_all missing_bang wide_raises unused_setting)a
+      ~w(dead_handler missing_variants unreachable_catch_all missing_bang wide_raises unused_setting)a ++
+        [:can_only_fail, :contradicted_spec]
 
   @spec headline(Finding.t()) :: String.t()
   def headline(%{rule: :dead_handler, details: details} = finding),
@@ -25,6 +26,16 @@ defmodule Litmus.Wording.Lints do
 
   def headline(%{rule: :unreachable_catch_all} = finding),
     do: "a catch-all clause in #{name(finding)} can never be reached"
+
+  def headline(%{rule: :can_only_fail} = finding),
+    do:
+      "a path in #{name(finding)} can only #{Effects.verbs(Enum.map(finding.causes, & &1.effect))}"
+
+  def headline(%{rule: :contradicted_spec, details: %{left_out: []}} = finding),
+    do: "#{name(finding)} never returns, but its @spec says that it does"
+
+  def headline(%{rule: :contradicted_spec, details: %{left_out: left_out}} = finding),
+    do: "#{name(finding)} can return #{patterns(left_out)}, which its @spec leaves out"
 
   def headline(%{rule: :missing_bang} = finding),
     do:
@@ -47,6 +58,11 @@ defmodule Litmus.Wording.Lints do
     do: "ignoring #{code} in #{subject(subject)} is unused: there is no such finding"
 
   @spec fix(Finding.t()) :: Fix.t()
+  def fix(%{rule: :dead_handler, details: %{raw: [], near: {class, reason}}}) do
+    {"What it protects fails with a reason of another form. Match that:",
+     "#{inspect(class)}, #{Macro.to_string(reason)} ->"}
+  end
+
   def fix(%{rule: :dead_handler, details: %{raw: []}}),
     do:
       {"Nothing that it protects fails that way, or an earlier clause takes it. Remove it.", nil}
@@ -58,10 +74,33 @@ defmodule Litmus.Wording.Lints do
      "rescue error in [#{names}] ->"}
   end
 
-  def fix(%{rule: :missing_variants, details: %{source: source}}) do
-    origin = if source == :spec, do: "A @spec or @type allows", else: "The code can produce"
-    {"#{origin} that. Add a clause, or a catch-all that raises if the gap is meant.", nil}
+  def fix(%{rule: :missing_variants, details: details}) do
+    origin =
+      case details do
+        %{source: :spec, call: nil} ->
+          "A @spec or @type allows that"
+
+        %{source: :spec, call: {callee, line}} ->
+          "The @spec of #{Calls.format(callee)} (line #{line}) allows that"
+
+        %{call: {callee, line}} ->
+          "#{Calls.format(callee)} can return that (line #{line})"
+
+        %{call: nil} ->
+          "The code above can produce that"
+      end
+
+    {"#{origin}. Add a clause, or a catch-all that raises if the gap is meant.", nil}
   end
+
+  def fix(%{rule: :can_only_fail}),
+    do: {"Mend what it is given, or `raise` if the failure is meant.", nil}
+
+  def fix(%{rule: :contradicted_spec, details: %{left_out: []}}),
+    do: {"If that is meant, give it the result `no_return`.", nil}
+
+  def fix(%{rule: :contradicted_spec}),
+    do: {"Add that to the @spec, or handle it in the function.", nil}
 
   def fix(%{rule: :unreachable_catch_all}),
     do: {"The clauses above it take every value. Remove it, or have it raise.", nil}
@@ -74,6 +113,8 @@ defmodule Litmus.Wording.Lints do
 
   def fix(%{rule: :unused_setting, details: details}),
     do: {"Remove the entry, or correct it.#{details.hint}", nil}
+
+  defp patterns(quoted), do: Enum.map_join(quoted, ", ", &"`#{Macro.to_string(&1)}`")
 
   # The engine gives the arguments of a function as one list.
   defp pattern(row, %{details: %{construct: :function}, function: {_name, arity}})

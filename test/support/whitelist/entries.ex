@@ -19,7 +19,12 @@ defmodule Litmus.Whitelist.Entries do
   @doc ~S(Each `"*"` entry as it is written, with its module.)
   @spec wildcards() :: [{module, map}]
   def wildcards,
-    do: for(path <- paths(), {name, %{"*" => fields}} <- functions(read(path)), do: {module(name), fields})
+    do:
+      for(
+        path <- paths(),
+        {name, %{"*" => fields}} <- functions(read(path)),
+        do: {module(name), fields}
+      )
 
   @doc "The entry as it applies to a call with these arguments."
   @spec for_call(entry, [term]) :: entry

@@ -12,7 +12,7 @@ defmodule Litmus.Whitelist.Shape do
             "{:badkey, _, _} | {:badbool, _, _} | {:badrecord, _} | {:bad_generator, _} | " <>
             "%ArgumentError{}"
 
-  @running ~w(call apply apart result escape each some pass count member slice into inspect fetch update pop)a
+  @running ~w(call apply apart linked result escape each some pass count member slice into inspect fetch update pop)a
 
   @spec parse(String.t()) :: t
   def parse(text), do: text |> parse_all() |> hd()
@@ -21,6 +21,7 @@ defmodule Litmus.Whitelist.Shape do
   def parse_all(text) do
     "args(#{text})"
     |> String.replace("misuse", @misuse)
+    |> String.replace(~r/captures\(\$\d\)/, "pos_integer")
     |> String.replace(~r/\$(\d)\(\)/, "call($\\1)")
     |> String.replace(~r/\$(\d)\(/, "call($\\1, ")
     |> String.replace(~r/\$(\d)/, "arg(\\1)")
@@ -52,6 +53,9 @@ defmodule Litmus.Whitelist.Shape do
   def fits?(value, {:/, _, [{:fun, _, nil}, arity]}, _args), do: is_function(value, arity)
   def fits?(value, {:__aliases__, _, name}, _args), do: value == Module.concat(name)
   def fits?(value, {:-, _, [number]}, _args), do: value === -number
+
+  def fits?(value, {:sigil_r, _, [{:<<>>, _, [source]}, []]}, _args),
+    do: is_binary(value) and value =~ Regex.compile!("\\A(?:#{source})\\z")
 
   def fits?(value, {:.., _, [low, high]}, _args),
     do: is_integer(value) and value >= bound(low) and value <= bound(high)
@@ -113,8 +117,9 @@ defmodule Litmus.Whitelist.Shape do
 
   defp values({_first, _second}, _args), do: :unknown
 
-  defp values({form, _, _}, _args) when form in [:|, :part, :only, :except, :named | @running],
-    do: :unknown
+  defp values({form, _, _}, _args)
+       when form in [:|, :part, :only, :except, :named, :get | @running],
+       do: :unknown
 
   defp inside(:items, [head | tail], []), do: [head | inside(:items, tail, [])]
   defp inside(:keys, %{} = map, []), do: Map.keys(map)

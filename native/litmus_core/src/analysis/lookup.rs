@@ -117,9 +117,15 @@ impl<'a> Lookup<'a> {
         self.world.candidates(among, name, arity)
     }
 
-    pub fn joined(&self, among: Among, name: Atom, arity: usize) -> Option<Arc<Definition>> {
+    pub fn joined(
+        &self,
+        among: Among,
+        name: Atom,
+        arity: usize,
+        first: Option<Atom>,
+    ) -> Option<Arc<Definition>> {
         self.world
-            .joined(among, name, arity)
+            .joined(among, name, arity, first)
             .inspect(|found| self.consult(Subject::Module(found.mfa().module)))
     }
 

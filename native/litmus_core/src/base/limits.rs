@@ -29,7 +29,7 @@ pub const FUNCTION_NODES: usize = 4_000_000;
 /// Longer tuples, and maps with more known keys, are opaque.
 pub const SHAPE_WIDTH: usize = 120;
 /// The longest string literal that is told apart from other binaries.
-pub const TEXT_BYTES: usize = 24;
+pub const TEXT_BYTES: usize = 80;
 
 /// The arguments whose code is followed.
 pub const ARGUMENTS: usize = 15;

@@ -55,7 +55,10 @@ impl Attributes {
         self.contracts.extend(Value::copy(contract));
         let Tuple([Word(kind), function, rest @ ..]) = contract else { return };
         let Some(function) = function.name_and_arity() else { return };
-        self.named.insert(function);
+        // Nothing breaks `@raises :any`, so it needs no analysis.
+        if !matches!((*kind, rest), ("raises", [Word("any")])) {
+            self.named.insert(function);
+        }
         match (*kind, rest) {
             ("raises", [bound]) => {
                 self.declared.entry(function).or_default().raises = Some(Bound::read(bound))

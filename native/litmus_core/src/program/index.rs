@@ -85,13 +85,29 @@ impl World<'_> {
     }
 
     /// The function that stands for those of all the candidates, so that they are joined once.
-    pub fn joined(&self, among: Among, name: Atom, arity: usize) -> Option<Arc<Definition>> {
-        let mfa = Mfa::new(Atom::new(&format!("$any {among:?} {name}/{arity}")), name, arity);
+    pub fn joined(
+        &self,
+        among: Among,
+        name: Atom,
+        arity: usize,
+        first: Option<Atom>,
+    ) -> Option<Arc<Definition>> {
+        let mfa = Mfa::new(
+            Atom::new(&format!(
+                "$any {:x}",
+                digest(format!("{among:?} {name}/{arity} {first:?}").as_bytes())
+            )),
+            name,
+            arity,
+        );
         let known = self.program.modules.read().get(&mfa.module).cloned();
         let module = known.unwrap_or_else(|| {
             let context = self.context(mfa.module, Owner::Toolchain);
-            let module =
-                Module::of(Function::joining(mfa, among), context, self.program.models.clone());
+            let module = Module::of(
+                Function::joining(mfa, among, first),
+                context,
+                self.program.models.clone(),
+            );
             self.keep(module, self.loader.stamp(mfa.module))
         });
         module.code().ok()?.definition(mfa).cloned()

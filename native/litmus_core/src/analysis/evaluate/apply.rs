@@ -138,7 +138,8 @@ impl Interpreter<'_> {
                     &call.via(),
                 )
             }
-            _ if is_open(names) => self.call_unknown(call),
+            _ if is_open(names) && is_open(modules) => self.call_unknown(call),
+            _ if is_open(names) => self.call_any_function(modules.atoms().collect(), call),
             _ => self.call_unsupplied(call).join(&self.offer(call, Demand::Offered)),
         }
     }
@@ -181,6 +182,28 @@ impl Interpreter<'_> {
             }
         }
         result
+    }
+
+    /// A call by a computed name, as of a controller's action. A library has too much to join.
+    pub(super) fn call_any_function(&mut self, modules: Vec<Atom>, call: Applied) -> Shape {
+        let mut callees = Vec::new();
+        for module in modules.into_iter().map(|name| self.lookup.module(name)) {
+            let header =
+                module.header.as_ref().ok().filter(|_| module.context.owner == Owner::Project);
+            let Some((header, arity)) = header.zip(call.args.arity()) else {
+                return self.call_unknown(call);
+            };
+            let exports = header
+                .exports
+                .iter()
+                .filter(|(name, found)| *found == arity && !name.as_str().starts_with("MACRO-"));
+            callees.extend(exports.map(|(name, _)| Mfa::new(module.context.module, *name, arity)));
+        }
+        callees.sort_unstable();
+        self.emit(&undefined(), &call.via());
+        callees.into_iter().fold(Shape::NONE, |all, callee| {
+            all.join(&self.call_module(callee, call.args, call.site))
+        })
     }
 
     pub(super) fn call_module(&mut self, callee: Mfa, args: Args, site: Site) -> Shape {

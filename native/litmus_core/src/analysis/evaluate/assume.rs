@@ -3,7 +3,8 @@
 
 use super::Interpreter;
 use crate::base::limits;
-use crate::domain::ir::{Case, Clause, Comparison, Expr, Logic, Pattern, Primitive};
+use crate::domain::ir::{Call, Case, Clause, Comparison, Expr, Logic, Pattern, Primitive};
+use crate::domain::models::Entry;
 use crate::domain::patterns::Bindings;
 use crate::domain::shape::{Key, Kinds, ListShape, MapShape, Part, Shape};
 
@@ -54,11 +55,33 @@ impl Interpreter<'_> {
             }
             Expr::Logic(logic) => self.suppose_logic(logic, bound),
             Expr::Case(case) => self.suppose_case(case, bound),
-            Expr::Call(call) => {
-                call.primitive.is_none_or(|op| self.suppose_primitive(op, &call.args, bound))
-            }
+            Expr::Call(call) => match call.primitive {
+                Some(op) => self.suppose_primitive(op, &call.args, bound),
+                None => self.suppose_entry(call, bound),
+            },
             _ => true,
         }
+    }
+
+    /// The argument of a test such as `Enum.empty?/1` fits no case that gives another result.
+    fn suppose_entry(&mut self, call: &Call, bound: &Shape) -> bool {
+        let ([arg], Some(entry)) = (&*call.args, self.lookup.models().entry(call.callee)) else {
+            return true;
+        };
+        let is_ruled_out = |case: &Entry| {
+            case.returns.as_ref().is_some_and(|returns| !returns.bound().overlaps(bound))
+        };
+        // A later case applies only where the earlier ones do not.
+        let mut possible = Shape::DATA;
+        let mut earlier = Shape::NONE;
+        for (when, case) in &entry.cases {
+            let [when] = &**when else { continue };
+            if is_ruled_out(case) && !when.bound().overlaps(&earlier) {
+                possible = when.reject(&self.peek(arg).meet(&possible));
+            }
+            earlier.include(&when.bound());
+        }
+        self.suppose(arg, &possible)
     }
 
     fn suppose_logic(&mut self, logic: &Logic, bound: &Shape) -> bool {

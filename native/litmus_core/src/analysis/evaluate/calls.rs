@@ -11,7 +11,7 @@ use crate::domain::effects::{
     Action, Class, Construct, Effects, Event, Fact, Outcome, Reason, Tier, Trace, reason,
 };
 use crate::domain::ir::{Call, Expr, Primitive, Role};
-use crate::domain::shape::Shape;
+use crate::domain::shape::{Kinds, Shape};
 use crate::program::{Definition, Target};
 use std::sync::Arc;
 
@@ -40,7 +40,9 @@ impl Interpreter<'_> {
                 {
                     this.try_entry(call.callee, position, args, &via)
                 }
-                _ => this.call_function(call.callee, call.local, args, &via),
+                _ => {
+                    without_dead_self(call, this.call_function(call.callee, call.local, args, &via))
+                }
             }),
         }
     }
@@ -209,7 +211,9 @@ impl Interpreter<'_> {
         match definition.function.role {
             Role::Plain => self.run_body(body, &[], args, observed),
             Role::Protocol => self.dispatch(definition.mfa(), args, site),
-            Role::Implementations(among) => self.call_candidates(among, definition.mfa(), site),
+            Role::Implementations(among, first) => {
+                self.call_candidates(among, definition.mfa(), first, site)
+            }
             Role::Nif if definition.declared.raises.is_none() => self.native_code(site),
             Role::Nif => {
                 self.emit(&Event::tag(atom!("nif")), &Via::new(site, Action::Declared));
@@ -232,4 +236,20 @@ fn demoted(effects: &Effects, is_defect: impl Fn(&Fact) -> bool) -> Effects {
         }
         other => Some(other.clone()),
     })
+}
+
+/// A process that asks about itself is alive. Its pid is no different from another's, so only the
+/// form of the call shows this.
+fn without_dead_self(call: &Call, value: Shape) -> Shape {
+    let is_self = |arg: &Expr| matches!(arg, Expr::Call(inner) if inner.callee == Mfa::new(atom!("erlang"), atom!("self"), 0));
+    match call
+        .args
+        .first()
+        .filter(|arg| is_self(arg))
+        .map(|_| (call.callee.module.as_str(), call.callee.name.as_str()))
+    {
+        Some(("Elixir.Process", "info")) => value.without(Kinds::NIL),
+        Some(("erlang", "process_info")) => value.minus(&Shape::atom(atom!("undefined"))),
+        _ => value,
+    }
 }

@@ -68,7 +68,9 @@ impl Interpreter<'_> {
         if count > limits::current().implementations {
             return Some(self.call_unknown(call));
         }
-        let joined = (count > 0).then(|| self.lookup.joined(among, name, args.len()))??;
+        // The first argument of a function such as `__schema__/1` chooses what it is asked.
+        let first = args.first().and_then(Shape::single_atom).filter(|_| is_reflection(name));
+        let joined = (count > 0).then(|| self.lookup.joined(among, name, args.len(), first))??;
         self.lookup.note_computed_call(self.root, joined.mfa());
         let via = call.via();
         Some(self.call_found(joined.mfa(), args, &via, |this, args| {
@@ -78,14 +80,21 @@ impl Interpreter<'_> {
 
     /// The text of the function that stands for all the candidates. It puts no call off, so that
     /// what they call in turn is joined once too.
-    pub(super) fn call_candidates(&mut self, among: Among, function: Mfa, site: Site) -> Shape {
-        let args = &super::unsupplied(function.arity);
+    pub(super) fn call_candidates(
+        &mut self,
+        among: Among,
+        function: Mfa,
+        first: Option<Atom>,
+        site: Site,
+    ) -> Shape {
+        let mut args = super::unsupplied(function.arity);
+        args.iter_mut().zip(first).for_each(|(arg, first)| *arg = Shape::atom(first));
         let modules = self.lookup.candidates(among, function.name, function.arity);
         modules.iter().fold(Shape::NONE, |all, module| {
             self.fuel.refill();
             all.join(&self.call_module(
                 Mfa { module: *module, ..function },
-                Args::Exactly(args),
+                Args::Exactly(&args),
                 site,
             ))
         })

@@ -234,6 +234,19 @@ impl Interpreter<'_> {
                 self.relay(&outcome.effects, Some(via));
                 outcome.value
             }
+            Code::Applied(arity) => {
+                let [module, name] = &*closure.captured else { return Shape::NONE };
+                let taken = arity.filter(|_| args.arity().is_none()).map(|arity| args.take(arity));
+                self.resumed += 1;
+                let value = self.apply(
+                    module,
+                    name,
+                    taken.as_deref().map_or(args, Args::Exactly),
+                    via.site,
+                );
+                self.resumed -= 1;
+                value
+            }
             Code::Stream(_) => self.call_stream(closure, &args.anything(), via),
             Code::Reducer => {
                 let commands = [atom!("cont"), atom!("halt"), atom!("suspend")];

@@ -4,7 +4,7 @@ use super::apply::Applied;
 use super::closures::{Args, anything_from};
 use super::{Interpreter, Shapes, Via};
 use crate::domain::effects::{Action, Demand, Effects, Event, Shield};
-use crate::domain::models::{Entry, Extent, Operation, Template, admit_all, sized};
+use crate::domain::models::{Entry, Extent, Operation, Template, admit_all, captures, sized};
 use crate::domain::shape::{Closure, Code, Kinds, Origins, Part, Shape, Stream};
 use std::sync::Arc;
 
@@ -24,8 +24,12 @@ struct Application<'e> {
 impl Interpreter<'_> {
     pub(super) fn run_entry(&mut self, entry: &Entry, args: &[Shape], via: &Via) -> Shape {
         self.spend(args);
+        self.fuel.spend(entry.select(args).calls.len() as u64 * 4);
+        self.apply_entry(entry, args, via)
+    }
+
+    fn apply_entry(&mut self, entry: &Entry, args: &[Shape], via: &Via) -> Shape {
         let entry = entry.select(args);
-        self.fuel.spend(entry.calls.len() as u64 * 4);
         entry.events.iter().for_each(|event| self.emit(event, via));
         if !entry.takes.as_ref().is_some_and(|takes| admit_all(takes, args)) {
             entry.defects.iter().for_each(|event| self.emit(event, via));
@@ -101,7 +105,7 @@ impl Interpreter<'_> {
                     operands.iter().map(|operand| self.evaluate(operand, application)).collect();
                 match args.iter().any(Shape::is_none) {
                     true => Shape::NONE,
-                    false => self.run_entry(helper, &args, application.via),
+                    false => self.apply_entry(helper, &args, application.via),
                 }
             }
             _ => {
@@ -161,7 +165,10 @@ impl Interpreter<'_> {
                     _ => value.anything_from(),
                 }
             }
-            (Operation::Get | Operation::Put, _) => keyed(&values),
+            (Operation::Get, _) => get(&values),
+            (Operation::Put, _) => put(&values),
+            (Operation::Captures, _) => captures(value),
+            (Operation::Written(callee), _) => self.written(callee, application.via),
             (Operation::Struct, _) => structure(value),
             (Operation::Structs, _) => {
                 value.contents().only(Kinds::MAP).retain(|part| matches!(part, Part::Map(_)))
@@ -236,16 +243,21 @@ impl Interpreter<'_> {
     }
 }
 
-/// `get(map, key)` and `put(map, key, value)`, which pass over whatever is no map.
-fn keyed(operands: &[Shape]) -> Shape {
-    let [maps, key, value @ ..] = operands else { return Shape::NONE };
-    maps.all_maps().fold(Shape::NONE, |all, map| match value {
-        [value] => {
-            let mut map = Arc::unwrap_or_clone(map);
-            map.put(key, value);
-            all.join(&map.shape())
-        }
-        _ => all.join(&map.lookup(key)),
+/// `get(map, key)`, and with a third operand for the maps that cannot have the key.
+fn get(operands: &[Shape]) -> Shape {
+    let [maps, key, default @ ..] = operands else { return Shape::NONE };
+    maps.all_maps().fold(Shape::NONE, |all, map| match map.lookup(key) {
+        found if found.is_none() => all.join(&Shape::union(default)),
+        found => all.join(&found),
+    })
+}
+
+fn put(operands: &[Shape]) -> Shape {
+    let [maps, key, value] = operands else { return Shape::NONE };
+    maps.all_maps().fold(Shape::NONE, |all, map| {
+        let mut map = Arc::unwrap_or_clone(map);
+        map.put(key, value);
+        all.join(&map.shape())
     })
 }
 

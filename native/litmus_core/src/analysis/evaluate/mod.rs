@@ -183,17 +183,15 @@ impl Frame {
 
 impl<'a> Interpreter<'a> {
     fn new(lookup: &'a Lookup<'a>, root: &Body) -> Interpreter<'a> {
-        let allowance = root.place.owner.allowance(root.place.function.module);
+        // The function that joins implementations is made for the build, and so sees it.
+        let is_joining = root.place.file == Place::nowhere();
+        let allowance = if is_joining { Owner::Project } else { root.place.owner }
+            .allowance(root.place.function.module);
 
         Interpreter {
             lookup,
             root: root.place.function,
-            // The function that joins implementations is made for the build, and so sees it.
-            owner: if root.place.file == Place::nowhere() {
-                Owner::Dependency
-            } else {
-                root.place.owner
-            },
+            owner: if is_joining { Owner::Dependency } else { root.place.owner },
             frame: Frame::new(root.place, root.line, 0, false),
             effects: Effects::default(),
             guard: None,

@@ -228,7 +228,7 @@ impl Interpreter<'_> {
                 self.run_stream(closure, Extent::Some, via);
                 itself
             }
-            (Code::Lambda(_), None) => self.reduce_with(via, |this, args| {
+            (Code::Lambda(_) | Code::Applied(_), None) => self.reduce_with(via, |this, args| {
                 this.run_closures(&itself, Args::Exactly(args), via)
             }),
             _ => Shape::NONE,

@@ -10,7 +10,7 @@ use crate::base::error::ModuleError;
 use crate::base::name::{Atom, Mfa, atom};
 use crate::domain::Owner;
 use crate::domain::effects::{Action, Demand, Site, Usage, unnamed};
-use crate::domain::ir::{Among, Apply};
+use crate::domain::ir::{Among, Apply, Expr};
 use crate::domain::shape::{Kinds, Shape};
 
 impl Interpreter<'_> {
@@ -83,10 +83,49 @@ impl Interpreter<'_> {
         unnamed(&anything_from(args).join(&Shape::LOST))
     }
 
+    /// The modules that are written in the arguments of any call of `callee`, at any arity, in the
+    /// module where `via` is.
+    pub(super) fn written(&self, callee: Mfa, via: &Via) -> Shape {
+        let module = self.lookup.module(via.site.place.function.module);
+        let is_callee = |found: &Mfa| (found.module, found.name) == (callee.module, callee.name);
+        let callers = module.code().into_iter().flat_map(|code| code.definitions());
+        let mut modules = Shape::NONE;
+        for caller in callers.filter(|caller| caller.function.calls.iter().any(is_callee)) {
+            caller.function.body.walk(&mut |expr| {
+                if matches!(expr, Expr::Call(call) if is_callee(&call.callee)) {
+                    expr.walk(&mut |inner| {
+                        inner.as_const().into_iter().for_each(|shape| {
+                            modules.include(&shape.contents().only(Kinds::OTHER_ATOM))
+                        })
+                    });
+                }
+            });
+        }
+        modules
+    }
+
     fn call_modules_named(&mut self, call: Applied) -> Shape {
-        let (Some(name), Args::Exactly(args)) = (call.names.single_atom(), call.args) else {
-            return Shape::NONE;
-        };
+        let mut result = Shape::NONE;
+        if call.names.opaque_kinds().meets(Kinds::OTHER_ATOM) {
+            let is_own = |module: &Atom| {
+                let found = self.lookup.module(*module);
+                found.header.is_ok() && found.context.owner == Owner::Project
+            };
+            let modules: Vec<Atom> = call.modules.named_modules().filter(is_own).collect();
+            return match call.modules.may_be_any_module() {
+                true => self.call_unknown(call),
+                false if modules.is_empty() => result,
+                false => self.call_any_function(modules, call),
+            };
+        }
+        for name in call.names.atoms() {
+            result.include(&self.call_name_on_named(name, call));
+        }
+        result
+    }
+
+    fn call_name_on_named(&mut self, name: Atom, call: Applied) -> Shape {
+        let Args::Exactly(args) = call.args else { return self.call_unknown(call) };
         let mut result = Shape::NONE;
         for module in call.modules.named_modules() {
             let found = self.lookup.module(module);

@@ -51,8 +51,9 @@ pub enum Role {
     Plain,
     /// A protocol's function, which stands for its implementations.
     Protocol,
-    /// Stands for every function of its name and arity that an unknown module may have.
-    Implementations(Among),
+    /// Stands for every function of its name and arity that an unknown module may have, on this
+    /// first argument or on any.
+    Implementations(Among, Option<Atom>),
     /// A stub that native code replaces.
     Nif,
 }
@@ -341,11 +342,11 @@ impl Body {
 
 impl Function {
     /// The function that stands for those of the same name and arity in other modules. It is in no file.
-    pub fn joining(mfa: Mfa, among: Among) -> Function {
+    pub fn joining(mfa: Mfa, among: Among, first: Option<Atom>) -> Function {
         Function {
             mfa,
             kind: FunctionKind::Public,
-            role: Role::Implementations(among),
+            role: Role::Implementations(among, first),
             generated: true,
             written_by: None,
             inlined: false,

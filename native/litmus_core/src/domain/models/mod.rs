@@ -1,6 +1,7 @@
 //! What is said of functions in place of reading them: the whitelist in `priv/stdlib`, and the
 //! models of libraries.
 
+mod captures;
 mod catalogue;
 mod entry;
 mod file;
@@ -8,6 +9,7 @@ mod parse;
 mod template;
 mod version;
 
+pub(crate) use captures::captures;
 pub use catalogue::{Installed, ModelFile, Source, Status, load};
 pub(crate) use entry::Entry;
 pub(crate) use template::{Extent, Operation, Template, admit_all, sized};

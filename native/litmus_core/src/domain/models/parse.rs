@@ -6,6 +6,7 @@ use crate::base::limits;
 use crate::base::name::{Atom, Mfa};
 use crate::domain::effects::{Demand, Process, Protocol};
 use crate::domain::shape::{Key, Kinds, Range, Shape};
+use regex_lite::Regex;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -83,6 +84,12 @@ impl<'a> Parser<'a> {
             self.union().and_then(|inner| self.expect(")").map(|()| inner))
         } else if self.eat(":") {
             self.atom().map(|name| Template::Plain(Shape::atom(name)))
+        } else if self.eat("~r'") {
+            let (source, rest) = self.rest.split_once('\'').ok_or("an open quote")?;
+            self.rest = rest;
+            let regex =
+                Regex::new(&format!("^(?:{source})$")).map_err(|error| error.to_string())?;
+            Ok(Template::Text(Arc::new(regex)))
         } else if self.eat("$") {
             let argument = Template::Argument(self.position()?);
             if !self.eat("(") {
@@ -152,6 +159,10 @@ impl<'a> Parser<'a> {
                 .position()
                 .and_then(|position| self.expect(")").map(|()| Template::Result(position)));
         }
+        if word == "written" && self.eat("(&") {
+            let operation = Operation::Written(self.function()?);
+            return self.expect(")").map(|()| Template::Operation(operation, Vec::new()));
+        }
         if word == "call" && self.eat("(&") {
             let callee = self.function()?;
             self.eat(",");
@@ -190,7 +201,8 @@ impl<'a> Parser<'a> {
         let unknown =
             || format!("{word}/{} is neither a form nor an earlier helper", operands.len());
         let (operation, count) = operation(word).ok_or_else(unknown)?;
-        let takes_more = matches!(operation, Operation::Call | Operation::Apply | Operation::Offer);
+        let takes_more = matches!(operation, Operation::Call | Operation::Apply | Operation::Offer)
+            || (operation, operands.len()) == (Operation::Get, 3);
         match operands.len() == count || (takes_more && operands.len() > count) {
             true => Ok(Template::Operation(operation, operands)),
             false => Err(format!("{word} takes {count}")),
@@ -303,6 +315,7 @@ fn operation(word: &str) -> Option<(Operation, usize)> {
         "get" => (Operation::Get, 2),
         "put" => (Operation::Put, 3),
         "struct" => (Operation::Struct, 1),
+        "captures" => (Operation::Captures, 1),
         "structs" => (Operation::Structs, 1),
         "apart" => (Operation::In(Process::Apart), 1),
         "linked" => (Operation::In(Process::Linked), 1),

@@ -3,7 +3,8 @@
 use super::Entry;
 use crate::base::name::{Atom, Mfa};
 use crate::domain::effects::{Demand, Process, Protocol};
-use crate::domain::shape::{Key, Kinds, MapShape, Shape};
+use crate::domain::shape::{Key, Kinds, MapShape, Part, Shape};
+use regex_lite::Regex;
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -13,6 +14,8 @@ pub enum Template {
     /// Values of these kinds, with anything inside.
     Opaque(Kinds),
     Fun(usize),
+    /// The literal strings that match.
+    Text(Arc<Regex>),
     Tuple(Vec<Template>),
     /// A non-empty proper list.
     List(Box<Template>),
@@ -51,6 +54,10 @@ pub enum Operation {
     Put,
     /// A struct of each of these modules.
     Struct,
+    /// How many captures a match of a regex has.
+    Captures,
+    /// The modules that the caller's module hands to a function of this name.
+    Written(Mfa),
     /// The structs at any depth.
     Structs,
     /// Code that runs in another process.
@@ -109,6 +116,7 @@ impl Template {
                 template.fields.iter().for_each(|(key, value)| map.set(*key, value.build(other)));
                 map.shape()
             }
+            Template::Text(_) => Shape::of(Kinds::BINARY),
             Template::Opaque(_)
             | Template::Fun(_)
             | Template::Argument(_)
@@ -145,6 +153,11 @@ impl Template {
             Template::Plain(leaves) => shape.is_within(leaves),
             Template::Opaque(kinds) => shape.is(*kinds),
             Template::Fun(arity) => Kinds::exact_fun(*arity).is_some_and(|kinds| shape.is(kinds)),
+            Template::Text(regex) => {
+                let matches =
+                    |part: &Part| matches!(part, Part::Text(text) if regex.is_match(text.as_str()));
+                shape.opaque_kinds().is_empty() && shape.parts().iter().all(matches)
+            }
             Template::Tuple(templates) => {
                 let admits =
                     |items: &[Shape]| items.len() == templates.len() && admit_all(templates, items);

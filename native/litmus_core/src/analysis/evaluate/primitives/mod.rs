@@ -9,7 +9,7 @@ use super::{Interpreter, Via};
 use crate::base::limits;
 use crate::domain::effects::{Action, Class, Event, Reason, reason};
 use crate::domain::ir::{Call, Comparison, Expr, Primitive};
-use crate::domain::shape::{Kinds, Shape};
+use crate::domain::shape::{Code, Kinds, Shape};
 
 impl Interpreter<'_> {
     /// A primitive in the text of a function, where the form of its operands matters too.
@@ -95,9 +95,14 @@ impl Interpreter<'_> {
                     }
                 }
             }
-            (Primitive::MakeFun, _) => {
-                self.demand(false, via);
-                Shape::UNTRACKED.only(Kinds::FUN)
+            (Primitive::MakeFun, [module, name, arity]) => {
+                let arity =
+                    arity.single_int().and_then(|arity| u8::try_from(arity).ok()).map(usize::from);
+                self.demand(module.is(Kinds::ATOM) && name.is(Kinds::ATOM) && arity.is_some(), via);
+                Shape::closure(
+                    Code::Applied(arity),
+                    [module, name].map(|atom| atom.only(Kinds::ATOM)).into(),
+                )
             }
             (Primitive::Error | Primitive::Throw | Primitive::Exit | Primitive::Raise, _) => {
                 self.failure(op, args, via.site)
