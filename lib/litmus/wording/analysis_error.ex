@@ -24,6 +24,7 @@ defmodule Litmus.Wording.AnalysisError do
   def cause({:malformed, detail}), do: "its code is malformed (#{detail})"
   def cause({:too_large, detail}), do: "it is too large (#{detail})"
   def cause({:unavailable, :not_yet_defined}), do: "it is not defined yet"
+  def cause({:unavailable, :compiler}), do: "it compiles or evaluates code at run time"
   def cause({:unavailable, :no_source}), do: "it exists only in memory, and has no source file"
 
   def cause({:unavailable, :source_differs}),

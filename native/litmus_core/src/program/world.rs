@@ -102,6 +102,7 @@ impl<'a> World<'a> {
     /// Whether a call is settled without reading the callee's code.
     pub fn is_cut(&self, callee: Mfa) -> bool {
         self.assumption(callee).is_some()
+            || self.program.models.is_unread(callee)
             || self.program.models.entry(callee).is_some_and(|entry| !entry.infer)
     }
 
@@ -129,6 +130,9 @@ impl<'a> World<'a> {
         }
         if let Some(entry) = entry {
             return Target::Entry(entry.clone());
+        }
+        if self.program.models.is_unread(callee) && !is_implicit {
+            return Target::Unknown(ModuleError::Unavailable(atom!("compiler")));
         }
         match module.code().map(|code| code.definition(callee)) {
             Ok(Some(definition)) => match definition.replacement() {

@@ -323,6 +323,7 @@ impl<'a> Interpreter<'a> {
         if effects.facts().is_empty() || self.fails_in_guard() {
             return;
         }
+        self.fuel.spend(effects.facts().len() as u64 / 8);
         if self.frame.place.owner == Owner::Dependency {
             self.choices += u64::from(effects.facts().iter().any(|fact| fact.event.is_choice()));
         }

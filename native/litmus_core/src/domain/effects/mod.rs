@@ -4,6 +4,7 @@
 mod approximation;
 mod bound;
 mod callback;
+mod event;
 mod naming;
 mod shield;
 mod trace;
@@ -11,14 +12,17 @@ mod trace;
 pub use approximation::{Approximation, Progress};
 pub use bound::Bound;
 pub use callback::{Callback, Demand, Forwarded, Protocol, Usage};
+pub use event::{Class, Event, Level, Tier};
 pub(crate) use naming::reason;
 pub use naming::{Name, RawReasons, raw_reason, stacktrace, unnamed};
 pub use shield::{Process, Shield};
 pub use trace::{Action, Blame, Construct, Culprit, Place, Reason, Site, Source, Step, Trace};
 
 use crate::base::limits;
-use crate::base::name::{Atom, atom, mix};
+use crate::base::name::mix;
+use crate::domain::Owner;
 use crate::domain::shape::{Kinds, Origins, Part, Shape, Supply};
+use event::failure_key;
 use std::sync::Arc;
 
 #[derive(Clone, Debug, Default)]
@@ -30,50 +34,12 @@ pub struct Effects {
 
 #[derive(Clone, Debug)]
 pub struct Fact {
+    /// Facts with one key and owner are merged.
     key: u64,
+    /// That of its trace, at hand for the search.
+    owner: Owner,
     pub event: Event,
     pub trace: Trace,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Event {
-    Failure(Class, Tier, Shape),
-    Tag(Atom, Level),
-    Runs(Arc<Callback>),
-    Forwards(Arc<Forwarded>),
-    /// Runs code that the engine cannot see. Its failures are facts of their own.
-    Unknown,
-    Diverges,
-    /// Produces elements without end, which is harmless unless all of them are wanted.
-    Endless,
-    /// A linked process may fail, which ends this one. No handler stops that.
-    Killed,
-    /// Rests on the closed world: a module that nobody supplies is one of those in the build.
-    ClosedWorld,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Class {
-    Error,
-    Throw,
-    Exit,
-}
-
-/// Throws and exits are always of the first tier.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tier {
-    Error,
-    Defect,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Level {
-    Pure,
-    Exceptions,
-    Dependent,
-    Nif,
-    SideEffects,
-    Unknown,
 }
 
 /// The value and effects of an evaluation; of a whole function, its summary.
@@ -83,113 +49,22 @@ pub struct Outcome {
     pub effects: Effects,
 }
 
-impl Class {
-    pub const ALL: [Class; 3] = [Class::Error, Class::Throw, Class::Exit];
-
-    pub fn atom(self) -> Atom {
-        match self {
-            Class::Error => atom!("error"),
-            Class::Throw => atom!("throw"),
-            Class::Exit => atom!("exit"),
-        }
-    }
-}
-
-impl Event {
-    pub fn error(value: Shape) -> Event {
-        Event::Failure(Class::Error, Tier::Error, value)
-    }
-
-    pub fn defect(value: Shape) -> Event {
-        Event::Failure(Class::Error, Tier::Defect, value)
-    }
-
-    /// A failure of each class with this value.
-    pub fn failures(value: &Shape) -> [Event; 3] {
-        Class::ALL.map(|class| Event::Failure(class, Tier::Error, value.clone()))
-    }
-
-    /// All that unknown code may do.
-    pub fn unknown() -> [Event; 5] {
-        let [error, throw, exit] = Event::failures(&Shape::UNTRACKED);
-        [error, throw, exit, Event::Unknown, Event::Diverges]
-    }
-
-    pub fn tag(name: Atom) -> Event {
-        Event::Tag(name, if name == atom!("nif") { Level::Nif } else { Level::SideEffects })
-    }
-
-    /// Whether it gives the world or a callback a say in what is returned.
-    pub fn is_choice(&self) -> bool {
-        match self {
-            Event::Tag(..) => true,
-            Event::Runs(callback) => matches!(callback.usage, Usage::Call(_) | Usage::Module(..)),
-            _ => false,
-        }
-    }
-
-    /// Whether both may be the same failure, or are the same event.
-    pub fn resembles(&self, other: &Event) -> bool {
-        match (self, other) {
-            (Event::Failure(a, a_tier, a_value), Event::Failure(b, b_tier, b_value)) => {
-                a == b && a_tier == b_tier && a_value.overlaps(b_value)
-            }
-            _ => self == other,
-        }
-    }
-
-    /// Events with one key are merged. A failure must have a single alternative.
-    fn key(&self) -> u64 {
-        match self {
-            Event::Failure(class, tier, value) => {
-                let (group, key) = match value.parts() {
-                    [part] if value.opaque_kinds().is_empty() => part.key(),
-                    _ => (u8::MAX, 0),
-                };
-                mix(failure_key(*class, *tier) ^ u64::from(group) << 8, key)
-            }
-            Event::Tag(name, level) => mix(name.digest(), *level as u64),
-            Event::Runs(callback) => callback.key(),
-            Event::Forwards(forwarded) => mix(
-                forwarded.callee.digest(),
-                (forwarded.argument << 8 | forwarded.position) as u64,
-            ),
-            Event::Unknown => 1,
-            Event::Diverges => 2,
-            Event::Endless => 3,
-            Event::Killed => 4,
-            Event::ClosedWorld => 5,
-        }
-    }
-
-    /// Takes in an event with the same key, and says whether this one changed.
-    fn absorb(&mut self, other: &Event, grow: impl Fn(&mut Shape, &Shape) -> bool) -> bool {
-        match (self, other) {
-            (Event::Failure(_, _, value), Event::Failure(_, _, other)) => grow(value, other),
-            (Event::Runs(callback), Event::Runs(other)) if callback != other => {
-                let mut merged = Callback::clone(callback);
-                merged.shield = merged.shield.common(&other.shield);
-                merged.address = merged.address.join(other.address);
-                let changed = grow(&mut merged.passed, &other.passed)
-                    || merged.shield != callback.shield
-                    || merged.address != callback.address;
-                *callback = Arc::new(merged);
-                changed
-            }
-            _ => false,
-        }
-    }
-}
-
-fn failure_key(class: Class, tier: Tier) -> u64 {
-    16 + class as u64 * 2 + tier as u64
-}
-
 fn include(shape: &mut Shape, other: &Shape) -> bool {
     if shape != other {
         shape.include(other);
     }
     false
+}
+
+impl Fact {
+    fn new(key: u64, event: Event, trace: Trace) -> Fact {
+        Fact { key, owner: trace.owner(), event, trace }
+    }
+
+    /// Whether it is a failure that has grown past the one alternative that its key stands for.
+    fn is_mixed(&self) -> bool {
+        matches!(&self.event, Event::Failure(_, _, value) if value.parts().len() != 1 || !value.opaque_kinds().is_empty())
+    }
 }
 
 impl Effects {
@@ -255,32 +130,37 @@ impl Effects {
             let trace = |rest: &Trace| {
                 step.map_or_else(|| rest.clone(), |step| Trace::new(step.clone(), Some(rest)))
             };
-            let copy = |fact: &Fact| Fact {
-                key: fact.key,
-                event: fact.event.clone(),
-                trace: trace(&fact.trace),
-            };
+            let copy = |fact: &Fact| Fact::new(fact.key, fact.event.clone(), trace(&fact.trace));
             return self.facts.extend(other.facts.iter().map(copy));
         }
-        other.facts.iter().for_each(|fact| self.add(&fact.event, step, Some(&fact.trace)));
+        for fact in &other.facts {
+            match other.by_site || fact.is_mixed() {
+                true => self.add(&fact.event, step, Some(&fact.trace)),
+                false => drop(self.insert(&fact.event, fact.key, step, Some(&fact.trace), include)),
+            }
+        }
     }
 
     /// Replaces each event by what `change` makes of it.
     pub fn map(&self, mut change: impl FnMut(&Fact) -> Option<Event>) -> Effects {
         let mut mapped = self.fresh();
+        let mut changed = Vec::new();
         for fact in &self.facts {
-            if let Some(event) = change(fact) {
-                mapped.add_traced(&event, &fact.trace);
+            match change(fact) {
+                Some(event) if event == fact.event => mapped.facts.push(fact.clone()),
+                event => changed.extend(event.map(|event| (event, &fact.trace))),
             }
         }
+        changed.into_iter().for_each(|(event, trace)| mapped.add_traced(&event, trace));
         mapped
     }
 
     /// The same facts, for a caller that will put the first step in front again.
     pub fn beyond_first_step(mut self) -> Effects {
-        self.facts
-            .iter_mut()
-            .for_each(|fact| fact.trace = fact.trace.rest().unwrap_or(&fact.trace).clone());
+        for fact in &mut self.facts {
+            fact.trace = fact.trace.rest().unwrap_or(&fact.trace).clone();
+            fact.owner = fact.trace.owner();
+        }
         self
     }
 
@@ -330,8 +210,7 @@ impl Effects {
         // An entry corrects what a library does by itself, so that is kept apart from the same
         // event in a callback.
         let owner = Trace::owner_of(step, rest);
-        let find =
-            |key| self.facts.iter().position(|fact| fact.key == key && fact.trace.owner() == owner);
+        let find = |key| self.facts.iter().position(|fact| fact.key == key && fact.owner == owner);
         let mut index = find(key);
         if index.is_none()
             && let Some(overflow) = self.overflow_key(event)
@@ -340,7 +219,7 @@ impl Effects {
             index = find(key);
         }
         let Some(fact) = index.and_then(|index| self.facts.get_mut(index)) else {
-            self.facts.extend(trace().map(|trace| Fact { key, event: event.clone(), trace }));
+            self.facts.extend(trace().map(|trace| Fact::new(key, event.clone(), trace)));
             return true;
         };
         let length = rest.map_or(0, Trace::length) + u32::from(step.is_some());

@@ -30,6 +30,8 @@ pub struct File {
     pub helpers: Members<serde_json::Value>,
     /// What replaces a function when the toolchain itself calls it.
     pub internal: Section,
+    /// By module, the functions that run code which is made at run time.
+    pub unread: Members<String>,
     /// By module, the functions that fail only on an index which is out of range.
     pub indexing: Members<String>,
 }
@@ -60,8 +62,10 @@ impl File {
     pub fn subject(&self) -> Result<(&str, Requirement), String> {
         let application = self.application.as_deref().ok_or("it names no \"application\"")?;
         let versions = self.versions.as_deref().ok_or("it names no \"versions\"")?;
-        if !self.internal.0.is_empty() || !self.indexing.0.is_empty() {
-            return Err("\"internal\" and \"indexing\" are for Elixir and OTP alone".to_owned());
+        if !self.internal.0.is_empty() || !self.indexing.0.is_empty() || !self.unread.0.is_empty() {
+            return Err(
+                "\"internal\", \"indexing\" and \"unread\" are for Elixir and OTP alone".to_owned()
+            );
         }
         Ok((application, Requirement::parse(versions)?))
     }

@@ -16,7 +16,7 @@ pub(crate) use template::{Extent, Operation, Template, admit_all, sized};
 
 use crate::base::name::{Atom, Mfa, atom};
 use entry::Written;
-use file::{File, Section};
+use file::{File, Members, Section};
 use parse::{Helpers, Scope};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
@@ -31,6 +31,7 @@ pub struct Models {
     /// By behaviour.
     callbacks: Entries,
     indexing: FxHashSet<Mfa>,
+    unread: FxHashSet<Mfa>,
     /// The modules that the whitelist describes.
     whitelisted: FxHashSet<Atom>,
 }
@@ -72,6 +73,11 @@ impl Models {
         self.indexing.contains(&mfa)
     }
 
+    /// Whether a call is unknown, with no need to read the compiler to see that.
+    pub(crate) fn is_unread(&self, mfa: Mfa) -> bool {
+        self.unread.contains(&mfa)
+    }
+
     /// The keys of the whitelist; `"*"` stands for a whole module.
     pub(crate) fn whitelist(&self) -> impl Iterator<Item = Mfa> {
         self.functions.keys().copied().filter(|mfa| self.whitelisted.contains(&mfa.module))
@@ -97,10 +103,7 @@ impl Models {
             Entry::compile(written, Scope { function: mfa, helpers: &helpers }, mfa.digest())
                 .map(Arc::new)
         };
-        let mut indexing = FxHashSet::default();
-        for (module, names) in &file.indexing.0 {
-            indexing.extend(functions(parse::module(module), names)?);
-        }
+
         Ok(Models {
             functions: section(&file.functions, compile)?,
             internal: section(&file.internal, compile)?,
@@ -108,7 +111,8 @@ impl Models {
             generated: section(&file.generated, |written, mfa| {
                 compile(written, mfa).map(|_| Arc::new((written.clone(), helpers.clone())))
             })?,
-            indexing,
+            indexing: listed(&file.indexing)?,
+            unread: listed(&file.unread)?,
             whitelisted: FxHashSet::default(),
         })
     }
@@ -120,6 +124,7 @@ impl Models {
         self.generated.extend(later.generated);
         self.callbacks.extend(later.callbacks);
         self.indexing.extend(later.indexing);
+        self.unread.extend(later.unread);
     }
 
     /// The modules that its entries name.
@@ -156,6 +161,11 @@ fn section<T>(
         }
     }
     Ok(entries)
+}
+
+fn listed(modules: &Members<String>) -> Result<FxHashSet<Mfa>, String> {
+    let lists = modules.0.iter().map(|(module, names)| functions(parse::module(module), names));
+    Ok(lists.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
 }
 
 fn functions(module: Atom, names: &str) -> Result<Vec<Mfa>, String> {
