@@ -105,6 +105,8 @@ struct Interpreter<'a> {
     root: Mfa,
     /// Its owner.
     owner: Owner,
+    /// Whether callees are still evaluated again once it is unknown.
+    explains_unknowns: bool,
     frame: Frame,
     effects: Effects,
     /// Inside a guard nothing is recorded but whether something may fail.
@@ -117,6 +119,7 @@ struct Interpreter<'a> {
     choices: u64,
     /// Calls that summaries put off, and that are being made now.
     resumed: usize,
+
     serial: u64,
     provisional: Provisional,
     observer: Option<&'a dyn Observer>,
@@ -188,8 +191,18 @@ impl<'a> Interpreter<'a> {
         let allowance = if is_joining { Owner::Project } else { root.place.owner }
             .allowance(root.place.function.module);
 
+        // Nobody reads why the plumbing that a library's macro wrote is unknown.
+        let is_plumbing = || {
+            let module = lookup.module(root.place.function.module);
+            let writer = module
+                .code()
+                .ok()
+                .and_then(|code| code.definition(root.place.function)?.function.written_by);
+            writer.is_some_and(|writer| lookup.module(writer).context.owner == Owner::Dependency)
+        };
         Interpreter {
             lookup,
+            explains_unknowns: root.place.owner.explains_unknowns() && !is_plumbing(),
             root: root.place.function,
             owner: if is_joining { Owner::Dependency } else { root.place.owner },
             frame: Frame::new(root.place, root.line, 0, false),

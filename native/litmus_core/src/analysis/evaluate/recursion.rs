@@ -108,6 +108,10 @@ impl Interpreter<'_> {
             active.round += 1;
             active.serial = self.lookup.memo.borrow_mut().serial();
             let inputs = active.inputs.clone();
+            if self.fuel.is_out() {
+                outcome = self.isolated(|this| this.give_up(site));
+                break;
+            }
             outcome = run(self, &inputs);
         }
         self.active.pop();

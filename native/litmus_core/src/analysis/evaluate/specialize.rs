@@ -80,7 +80,7 @@ impl Interpreter<'_> {
         {
             return false;
         }
-        if !self.owner.explains_unknowns() && self.effects.has(&Event::Unknown) {
+        if !self.explains_unknowns && self.effects.has(&Event::Unknown) {
             return false;
         }
         self.fuel.affords(definition.function.body.size)

@@ -24,6 +24,9 @@ impl Approximation {
         if self.rounds > limits::current().updates {
             return Progress::Settled;
         }
+        // What saturation has dropped would seem new in every round.
+        let before = (!site.place.owner.explains_unknowns() && self.outcome.is_saturated())
+            .then(|| self.outcome.clone());
         let (effects_grew, shortened) =
             self.outcome.effects.widen(&new.effects, self.rounds.min(limits::FAILURE_ROUNDS));
         let value_grew = self.outcome.value.widen(&new.value, self.value_rounds);
@@ -34,6 +37,9 @@ impl Approximation {
         self.rounds += 1;
         if !site.place.owner.explains_unknowns() {
             self.outcome.saturate();
+        }
+        if before.is_some_and(|before| before.says_the_same(&self.outcome)) {
+            return Progress::Settled;
         }
         if self.rounds > limits::current().updates {
             let trace = Trace::origin(

@@ -253,19 +253,32 @@ impl Effects {
 }
 
 impl Outcome {
+    pub fn is_saturated(&self) -> bool {
+        let is_anything = |value: &Shape| {
+            value.opaque_kinds() == Kinds::ALL && value.origins().meets(Origins::UNTRACKED)
+        };
+        let fails_anyhow = |wanted| {
+            self.effects.failures().any(|(class, tier, value)| {
+                (class, tier) == (wanted, Tier::Error) && is_anything(value)
+            })
+        };
+        self.effects.has(&Event::Unknown) && Class::ALL.into_iter().all(fails_anyhow)
+    }
+
+    /// Whether both have the same value and events, however those are reached.
+    pub fn says_the_same(&self, other: &Outcome) -> bool {
+        self.value == other.value && self.events().eq(other.events())
+    }
+
+    fn events(&self) -> impl Iterator<Item = &Event> {
+        self.effects.facts.iter().map(|fact| &fact.event)
+    }
+
     /// Once a function may fail in every way, little else that it does changes an answer. This
     /// drops its callbacks and its other failures, but for the exceptions that it raises by name.
     pub fn saturate(&mut self) {
-        let facts = &mut self.effects.facts;
-        let is_anything = |event: &Event, class| {
-            matches!(event, Event::Failure(found, Tier::Error, value)
-                if *found == class && value.opaque_kinds() == Kinds::ALL && value.origins().meets(Origins::UNTRACKED))
-        };
-        let fails_anyhow = |class| facts.iter().any(|fact| is_anything(&fact.event, class));
-        if facts.iter().any(|fact| fact.event == Event::Unknown)
-            && Class::ALL.into_iter().all(fails_anyhow)
-        {
-            facts.retain_mut(|fact| match &mut fact.event {
+        if self.is_saturated() {
+            self.effects.facts.retain_mut(|fact| match &mut fact.event {
                 Event::Failure(_, _, value) if value.opaque_kinds() == Kinds::ALL => {
                     *value = Shape::UNTRACKED;
                     true
