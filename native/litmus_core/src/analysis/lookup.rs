@@ -4,6 +4,7 @@ use super::memo::Memo;
 use crate::base::name::{Atom, Mfa};
 use crate::domain::effects::Bound;
 use crate::domain::effects::RawReasons;
+use crate::domain::ir::Selectors;
 use crate::domain::ir::{Among, Expr};
 use crate::domain::models::Models;
 use crate::domain::patterns::Structs;
@@ -122,7 +123,7 @@ impl<'a> Lookup<'a> {
         among: Among,
         name: Atom,
         arity: usize,
-        first: Option<Atom>,
+        first: Selectors,
     ) -> Option<Arc<Definition>> {
         self.world
             .joined(among, name, arity, first)

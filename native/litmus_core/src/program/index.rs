@@ -7,6 +7,7 @@ use crate::base::name::{Atom, Mfa, atom, digest};
 use crate::base::term::Value;
 use crate::domain::Owner;
 use crate::domain::effects::Bound;
+use crate::domain::ir::Selectors;
 use crate::domain::ir::{Among, Function};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
@@ -90,7 +91,7 @@ impl World<'_> {
         among: Among,
         name: Atom,
         arity: usize,
-        first: Option<Atom>,
+        first: Selectors,
     ) -> Option<Arc<Definition>> {
         let mfa = Mfa::new(
             Atom::new(&format!(

@@ -10,6 +10,7 @@ use crate::base::limits;
 use crate::base::name::{Atom, Mfa, atom};
 use crate::domain::effects::{Action, Bound, Class, Event, Reason, Site, Tier};
 use crate::domain::ir::Among;
+use crate::domain::ir::Selectors;
 use crate::domain::models::Entry;
 use crate::domain::shape::{Key, Kinds, MapShape, Origins, Shape};
 
@@ -68,14 +69,25 @@ impl Interpreter<'_> {
         if count > limits::current().implementations {
             return Some(self.call_unknown(call));
         }
-        // The first argument of a function such as `__schema__/1` chooses what it is asked.
-        let first = args.first().and_then(Shape::single_atom).filter(|_| is_reflection(name));
-        let joined = (count > 0).then(|| self.lookup.joined(among, name, args.len(), first))??;
-        self.lookup.note_computed_call(self.root, joined.mfa());
-        let via = call.via();
-        Some(self.call_found(joined.mfa(), args, &via, |this, args| {
-            this.call_definition(&joined, args, &via)
-        }))
+        let choices = |position: usize| match args.get(position).filter(|arg| {
+            is_reflection(name)
+                && arg.is(Kinds::ATOM)
+                && !arg.opaque_kinds().meets(Kinds::OTHER_ATOM)
+        }) {
+            Some(arg) if position == 1 || arg.is_single() => arg.atoms().map(Some).collect(),
+            _ => vec![None],
+        };
+        let (via, mut result) = (call.via(), (count > 0).then_some(Shape::NONE)?);
+        for first in choices(0) {
+            for second in choices(1) {
+                let joined = self.lookup.joined(among, name, args.len(), [first, second])?;
+                self.lookup.note_computed_call(self.root, joined.mfa());
+                result.include(&self.call_found(joined.mfa(), args, &via, |this, args| {
+                    this.call_definition(&joined, args, &via)
+                }));
+            }
+        }
+        Some(result)
     }
 
     /// The text of the function that stands for all the candidates. It puts no call off, so that
@@ -84,11 +96,13 @@ impl Interpreter<'_> {
         &mut self,
         among: Among,
         function: Mfa,
-        first: Option<Atom>,
+        first: Selectors,
         site: Site,
     ) -> Shape {
         let mut args = super::unsupplied(function.arity);
-        args.iter_mut().zip(first).for_each(|(arg, first)| *arg = Shape::atom(first));
+        for (arg, selector) in args.iter_mut().zip(first) {
+            selector.into_iter().for_each(|atom| *arg = Shape::atom(atom));
+        }
         let modules = self.lookup.candidates(among, function.name, function.arity);
         modules.iter().fold(Shape::NONE, |all, module| {
             self.fuel.refill();

@@ -247,7 +247,7 @@ impl Interpreter<'_> {
                 self.resumed -= 1;
                 value
             }
-            Code::Stream(_) => self.call_stream(closure, &args.anything(), via),
+            Code::Stream(_) => self.call_stream(closure, args, via),
             Code::Reducer => {
                 let commands = [atom!("cont"), atom!("halt"), atom!("suspend")];
                 let accumulator = args.anything();
@@ -260,12 +260,17 @@ impl Interpreter<'_> {
     }
 
     /// A stream that is called gives its elements to the fun that it is given, over and over.
-    fn call_stream(&mut self, stream: &Closure, given: &Shape, via: &Via) -> Shape {
+    fn call_stream(&mut self, stream: &Closure, args: Args, via: &Via) -> Shape {
+        // With arguments that nobody spelt out, nothing says that it is given a fun at all.
+        let (given, demand) = (
+            &args.anything(),
+            if args.arity().is_some() { Demand::Required } else { Demand::Offered },
+        );
         let items = self.run_stream(stream, crate::domain::models::Extent::All, via);
         let itself = Shape::closure(stream.code.clone(), stream.captured.clone());
         let mut flowing = anything_from(&[items, given.clone()]);
         for round in 0.. {
-            let results = self.run_funs(&given.contents(), Args::Any(&flowing), via);
+            let results = self.run_funs_as(demand, &given.contents(), Args::Any(&flowing), via);
             if !flowing.widen(&results.anything_from(), round) {
                 break;
             }

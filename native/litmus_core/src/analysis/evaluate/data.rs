@@ -23,7 +23,7 @@ impl Interpreter<'_> {
         let Some(shapes) = self.eval_all(operands.chain(&expr.base)) else { return Shape::NONE };
         let (pairs, base) = shapes.as_chunks::<2>();
         let via = self.via(expr.line, Action::MapUpdate);
-        self.blaming(&expr.base, base, |this, base, _| {
+        let value = self.blaming(&expr.base, base, |this, base, _| {
             let base = base.first().cloned().unwrap_or_else(|| MapShape::default().shape());
             this.change_maps(&base, &via, |this, map| {
                 pairs.iter().zip(&expr.entries).all(|([key, value], entry)| {
@@ -37,7 +37,19 @@ impl Interpreter<'_> {
                     is_possible
                 })
             })
-        })
+        });
+        let name = value.maps().find_map(|map| map.struct_name()).filter(|_| expr.base.is_none());
+        if let Some(entry) = name
+            .and_then(|name| self.lookup.models().structure(name))
+            .filter(|_| self.frame.place.owner == Owner::Project)
+        {
+            self.run_entry(
+                entry,
+                std::slice::from_ref(&value),
+                &self.via(expr.line, Action::CallFun),
+            );
+        }
+        value
     }
 
     /// Applies a change to each map that `base` may be; the change says whether it can succeed.

@@ -51,12 +51,15 @@ pub enum Role {
     Plain,
     /// A protocol's function, which stands for its implementations.
     Protocol,
-    /// Stands for every function of its name and arity that an unknown module may have, on this
-    /// first argument or on any.
-    Implementations(Among, Option<Atom>),
+    /// Stands for every function of its name and arity that an unknown module may have, on
+    /// these first arguments or on any.
+    Implementations(Among, Selectors),
     /// A stub that native code replaces.
     Nif,
 }
+
+/// The atoms by which a call such as `__schema__(:type, :name)` chooses what it asks.
+pub type Selectors = [Option<Atom>; 2];
 
 /// The modules of the build that a call on an unknown module may reach.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -342,7 +345,7 @@ impl Body {
 
 impl Function {
     /// The function that stands for those of the same name and arity in other modules. It is in no file.
-    pub fn joining(mfa: Mfa, among: Among, first: Option<Atom>) -> Function {
+    pub fn joining(mfa: Mfa, among: Among, first: Selectors) -> Function {
         Function {
             mfa,
             kind: FunctionKind::Public,

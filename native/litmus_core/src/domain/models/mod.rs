@@ -30,6 +30,7 @@ pub struct Models {
     generated: FxHashMap<Mfa, Arc<(Written, Arc<Helpers>)>>,
     /// By behaviour.
     callbacks: Entries,
+    structs: FxHashMap<Atom, Arc<Entry>>,
     indexing: FxHashSet<Mfa>,
     unread: FxHashSet<Mfa>,
     /// The modules that the whitelist describes.
@@ -68,6 +69,11 @@ impl Models {
         found
     }
 
+    /// What is charged to the code that writes out a struct of this name.
+    pub(crate) fn structure(&self, name: Atom) -> Option<&Arc<Entry>> {
+        self.structs.get(&name)
+    }
+
     /// Whether the function fails only on an index that is out of range.
     pub(crate) fn is_indexing(&self, mfa: Mfa) -> bool {
         self.indexing.contains(&mfa)
@@ -104,7 +110,15 @@ impl Models {
                 .map(Arc::new)
         };
 
+        let structure = |(name, entry): &(String, serde_json::Value)| {
+            let mfa = Mfa::new(parse::module(name), atom!("__struct__"), 1);
+            let compiled = file::written(entry).and_then(|written| compile(&written, mfa));
+            compiled
+                .map(|entry| (mfa.module, entry))
+                .map_err(|problem| format!("the struct {name}: {problem}"))
+        };
         Ok(Models {
+            structs: file.structs.0.iter().map(structure).collect::<Result<_, _>>()?,
             functions: section(&file.functions, compile)?,
             internal: section(&file.internal, compile)?,
             callbacks: section(&file.callbacks, compile)?,
@@ -123,6 +137,7 @@ impl Models {
         self.internal.extend(later.internal);
         self.generated.extend(later.generated);
         self.callbacks.extend(later.callbacks);
+        self.structs.extend(later.structs);
         self.indexing.extend(later.indexing);
         self.unread.extend(later.unread);
     }
@@ -130,7 +145,7 @@ impl Models {
     /// The modules that its entries name.
     fn modules(&self) -> impl Iterator<Item = Atom> {
         let keys = self.functions.keys().chain(self.generated.keys()).chain(self.callbacks.keys());
-        keys.map(|mfa| mfa.module)
+        keys.map(|mfa| mfa.module).chain(self.structs.keys().copied())
     }
 }
 
