@@ -60,6 +60,11 @@ impl Fuel {
         self.steps = 0;
     }
 
+    /// Gives each call no more than this.
+    pub fn ration(&mut self, per_call: u64) {
+        self.per_call = self.per_call.min(per_call);
+    }
+
     pub fn per_call(&self) -> u64 {
         self.per_call
     }

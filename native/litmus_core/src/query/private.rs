@@ -31,7 +31,11 @@ pub fn arguments(lookup: &Lookup, code: &Code, wanted: Vec<Mfa>) -> Arguments {
         let given = arguments.get(&caller.mfa()).cloned();
         let given = given.unwrap_or_else(|| evaluate::unsupplied(caller.mfa().arity));
         let (calls, round) = (Calls::default(), rounds.entry(caller.mfa()).or_default());
-        evaluate::watch(lookup, caller, &given, &calls);
+        // An entry says nothing of the calls behind it.
+        match caller.replacement() {
+            Some(_) => calls.gave_up(),
+            None => evaluate::glance(lookup, caller, &given, &calls),
+        }
         *round += 1;
         let mut found = calls.seen.take();
         if calls.gave_up.get() {

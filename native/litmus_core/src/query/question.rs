@@ -203,7 +203,7 @@ fn private_arguments(
     };
     // Nobody makes promises about a library's private functions, so only their errors are worth it.
     let is_worth_it = |definition: &&Arc<Definition>| match definition.owner() {
-        Owner::Project => true,
+        Owner::Project => !definition.function.generated,
         Owner::Dependency => definition
             .summary()
             .is_some_and(|solved| solved.outcome.effects.level() == Level::Exceptions),

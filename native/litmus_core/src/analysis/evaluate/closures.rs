@@ -248,6 +248,7 @@ impl Interpreter<'_> {
                 value
             }
             Code::Stream(_) => self.call_stream(closure, args, via),
+            Code::Charged => Shape::DATA,
             Code::Reducer => {
                 let commands = [atom!("cont"), atom!("halt"), atom!("suspend")];
                 let accumulator = args.anything();

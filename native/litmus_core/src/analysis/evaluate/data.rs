@@ -43,11 +43,11 @@ impl Interpreter<'_> {
             .and_then(|name| self.lookup.models().structure(name))
             .filter(|_| self.frame.place.owner == Owner::Project)
         {
-            self.run_entry(
-                entry,
-                std::slice::from_ref(&value),
-                &self.via(expr.line, Action::CallFun),
-            );
+            let args = [value.clone()];
+            let returned = self.run_entry(entry, &args, &self.via(expr.line, Action::CallFun));
+            if entry.select(&args).returns.is_some() {
+                return returned;
+            }
         }
         value
     }

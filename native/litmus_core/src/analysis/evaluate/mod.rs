@@ -33,7 +33,7 @@ mod specialize;
 
 pub use bounded::Passed;
 
-pub use observer::{Doomed, Miss, Observer, watch, watch_block};
+pub use observer::{Doomed, Miss, Observer, glance, watch, watch_block};
 
 use super::fuel::Fuel;
 use super::memo::Provisional;

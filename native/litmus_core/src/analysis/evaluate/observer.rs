@@ -6,6 +6,7 @@
 use super::clauses::Rest;
 use super::{Frame, Interpreter, Passed};
 use crate::analysis::lookup::Lookup;
+use crate::base::limits;
 use crate::base::name::Mfa;
 use crate::domain::effects::{Construct, Effects, Outcome, Trace};
 use crate::domain::ir::{Clause, Expr, Handler, Lambda, Line, Mark, Marked, Slot};
@@ -75,7 +76,16 @@ pub fn watch(
     interpreter.correct(definition, Outcome { value, effects }, args)
 }
 
-/// The same for one expression in the function, given the variables that it reads.
+/// Shows the observer the function's own text, with little fuel for its calls.
+pub fn glance(lookup: &Lookup, definition: &Definition, args: &[Shape], observer: &dyn Observer) {
+    let body = &definition.function.body;
+    let mut interpreter = Interpreter::new(lookup, body);
+    interpreter.fuel.ration(limits::current().dependency.call);
+    interpreter.observer = Some(observer);
+    interpreter.run_text(definition, args, true);
+}
+
+/// Like [`watch`] for one expression in the function, given the variables that it reads.
 pub fn watch_block(
     lookup: &Lookup,
     definition: &Definition,

@@ -5,7 +5,7 @@ use super::template::{Extent, MapTemplate, Operation, Template};
 use crate::base::limits;
 use crate::base::name::{Atom, Mfa};
 use crate::domain::effects::{Demand, Process, Protocol};
-use crate::domain::shape::{Key, Kinds, Range, Shape};
+use crate::domain::shape::{Code, Key, Kinds, Range, Shape};
 use regex_lite::Regex;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -183,6 +183,7 @@ impl<'a> Parser<'a> {
             "map" => Template::Opaque(Kinds::MAP),
             "list" => Template::Opaque(Kinds::LIST),
             "stream" => Template::Stream,
+            "charged" => Template::Plain(Shape::closure(Code::Charged, Box::new([]))),
             "nil" | "true" | "false" => Template::Plain(Shape::atom(Atom::new(word))),
             "self" => Template::Plain(Shape::atom(self.scope.function.module)),
             "misuse" => template(MISUSE, self.scope)?,

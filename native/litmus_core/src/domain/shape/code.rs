@@ -16,6 +16,8 @@ pub enum Code {
     Reducer,
     /// A fun of this arity, or of any, made from the module and the name that it captures.
     Applied(Option<usize>),
+    /// A fun whose effects have been charged already.
+    Charged,
     /// A struct, which brings its implementations of the built-in protocols.
     Struct(Atom),
     /// An Elixir module. An Erlang module cannot be told from any other atom.
@@ -43,6 +45,7 @@ impl Code {
             Code::Lambda(lambda) => lambda.id,
             Code::Stream(stream) => mix(stream.entry.id, stream.site.digest()),
             Code::Reducer => 0,
+            Code::Charged => u64::MAX,
             Code::Applied(arity) => arity.map_or(2, |arity| arity as u64 + 3),
             Code::Struct(name) => name.digest(),
             Code::Module(name) => !name.digest(),
@@ -55,6 +58,7 @@ impl Code {
             Code::Lambda(lambda) => Kinds::fun(lambda.body.arity),
             Code::Stream(_) => Kinds::MAP | Kinds::FUN,
             Code::Reducer => Kinds::fun(2),
+            Code::Charged => Kinds::FUN,
             Code::Applied(arity) => arity.map_or(Kinds::FUN, Kinds::fun),
             Code::Struct(_) => Kinds::MAP,
             Code::Module(_) | Code::AnyModule => Kinds::OTHER_ATOM,
@@ -70,7 +74,9 @@ impl Code {
             Code::Lambda(lambda) => lambda.captures.len(),
             Code::Stream(stream) => stream.entry.mfa.arity,
             Code::Applied(_) => 2,
-            Code::Reducer | Code::Struct(_) | Code::Module(_) | Code::AnyModule => 0,
+            Code::Reducer | Code::Charged | Code::Struct(_) | Code::Module(_) | Code::AnyModule => {
+                0
+            }
         }
     }
 }
@@ -261,6 +267,7 @@ impl fmt::Debug for Code {
             Code::Lambda(lambda) => write!(f, "fn in {:?}", lambda.body.place.function),
             Code::Stream(stream) => write!(f, "stream of {:?}", stream.entry.mfa),
             Code::Reducer => f.write_str("reducer"),
+            Code::Charged => f.write_str("charged"),
             Code::Applied(_) => f.write_str("applied"),
             Code::Module(name) => write!(f, "{name}"),
             Code::AnyModule => f.write_str("any module"),
