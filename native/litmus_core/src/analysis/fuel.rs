@@ -60,9 +60,9 @@ impl Fuel {
         self.steps = 0;
     }
 
-    /// Gives each call no more than this.
+    /// Gives each call this much from now on.
     pub fn ration(&mut self, per_call: u64) {
-        self.per_call = self.per_call.min(per_call);
+        self.per_call = per_call;
     }
 
     pub fn per_call(&self) -> u64 {

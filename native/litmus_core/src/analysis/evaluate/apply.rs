@@ -201,9 +201,14 @@ impl Interpreter<'_> {
         }
         callees.sort_unstable();
         self.emit(&undefined(), &call.via());
-        callees.into_iter().fold(Shape::NONE, |all, callee| {
+        // Few of them are meant, so none is worth evaluating again.
+        let usual = self.fuel.per_call();
+        self.fuel.ration(0);
+        let result = callees.into_iter().fold(Shape::NONE, |all, callee| {
             all.join(&self.call_module(callee, call.args, call.site))
-        })
+        });
+        self.fuel.ration(usual);
+        result
     }
 
     pub(super) fn call_module(&mut self, callee: Mfa, args: Args, site: Site) -> Shape {

@@ -3,7 +3,7 @@
 use super::{Interpreter, Via};
 use crate::domain::Owner;
 use crate::domain::effects::{Action, Class, Event, Tier, reason};
-use crate::domain::ir::{BitsExpr, Expr, Field, MapExpr};
+use crate::domain::ir::{BitsExpr, Expr, Field, Line, MapExpr};
 use crate::domain::shape::{Builder, Key, Kinds, MapShape, Part, Range, Shape};
 use std::sync::Arc;
 
@@ -38,18 +38,27 @@ impl Interpreter<'_> {
                 })
             })
         });
-        let name = value.maps().find_map(|map| map.struct_name()).filter(|_| expr.base.is_none());
-        if let Some(entry) = name
-            .and_then(|name| self.lookup.models().structure(name))
-            .filter(|_| self.frame.place.owner == Owner::Project)
-        {
-            let args = [value.clone()];
-            let returned = self.run_entry(entry, &args, &self.via(expr.line, Action::CallFun));
-            if entry.select(&args).returns.is_some() {
-                return returned;
-            }
+        if expr.base.is_none() && self.frame.place.owner == Owner::Project {
+            self.charge_literal(value, expr.line)
+        } else {
+            value
         }
-        value
+    }
+
+    /// A model may say that the funs in some struct are as good as run where it is written.
+    fn charge_literal(&mut self, literal: Shape, line: Line) -> Shape {
+        let models = self.lookup.models();
+        let entry = literal.maps().next().and_then(|map| {
+            let keys = map.fields.iter().filter_map(|(key, _)| match key {
+                Key::Atom(name) if !name.is_alias() => Some(*name),
+                _ => None,
+            });
+            map.struct_name().into_iter().chain(keys).find_map(|name| models.literal(name))
+        });
+        let Some(entry) = entry else { return literal };
+        let args = std::slice::from_ref(&literal);
+        let returned = self.run_entry(entry, args, &self.via(line, Action::CallFun));
+        if entry.select(args).returns.is_some() { returned } else { literal }
     }
 
     /// Applies a change to each map that `base` may be; the change says whether it can succeed.

@@ -93,7 +93,7 @@ fn add(models: &mut Models, file: &ModelFile, installed: &dyn Installed) -> Resu
             own.functions.retain(|mfa, _| !foreign.contains(&mfa.module));
             own.generated.retain(|mfa, _| !foreign.contains(&mfa.module));
             own.callbacks.retain(|mfa, _| !foreign.contains(&mfa.module));
-            own.structs.retain(|name, _| !foreign.contains(name));
+            own.literals.retain(|name, _| !foreign.contains(name));
             models.overlay(own);
             Status::Used { application, foreign }
         }

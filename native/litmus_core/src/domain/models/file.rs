@@ -27,8 +27,8 @@ pub struct File {
     pub functions: Section,
     pub generated: Section,
     pub callbacks: Section,
-    /// By struct, what is charged to the code that writes one out. `$1` is the struct.
-    pub structs: Members<serde_json::Value>,
+    /// By struct, or by a key of a map, what is charged to the code that writes one out.
+    pub literals: Members<serde_json::Value>,
     pub helpers: Members<serde_json::Value>,
     /// What replaces a function when the toolchain itself calls it.
     pub internal: Section,

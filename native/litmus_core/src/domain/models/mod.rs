@@ -30,7 +30,7 @@ pub struct Models {
     generated: FxHashMap<Mfa, Arc<(Written, Arc<Helpers>)>>,
     /// By behaviour.
     callbacks: Entries,
-    structs: FxHashMap<Atom, Arc<Entry>>,
+    literals: FxHashMap<Atom, Arc<Entry>>,
     indexing: FxHashSet<Mfa>,
     unread: FxHashSet<Mfa>,
     /// The modules that the whitelist describes.
@@ -69,9 +69,9 @@ impl Models {
         found
     }
 
-    /// What is charged to the code that writes out a struct of this name.
-    pub(crate) fn structure(&self, name: Atom) -> Option<&Arc<Entry>> {
-        self.structs.get(&name)
+    /// What is charged to the code that writes out a struct of this name, or a map with this key.
+    pub(crate) fn literal(&self, name: Atom) -> Option<&Arc<Entry>> {
+        self.literals.get(&name)
     }
 
     /// Whether the function fails only on an index that is out of range.
@@ -115,10 +115,10 @@ impl Models {
             let compiled = file::written(entry).and_then(|written| compile(&written, mfa));
             compiled
                 .map(|entry| (mfa.module, entry))
-                .map_err(|problem| format!("the struct {name}: {problem}"))
+                .map_err(|problem| format!("the literal {name}: {problem}"))
         };
         Ok(Models {
-            structs: file.structs.0.iter().map(structure).collect::<Result<_, _>>()?,
+            literals: file.literals.0.iter().map(structure).collect::<Result<_, _>>()?,
             functions: section(&file.functions, compile)?,
             internal: section(&file.internal, compile)?,
             callbacks: section(&file.callbacks, compile)?,
@@ -137,7 +137,7 @@ impl Models {
         self.internal.extend(later.internal);
         self.generated.extend(later.generated);
         self.callbacks.extend(later.callbacks);
-        self.structs.extend(later.structs);
+        self.literals.extend(later.literals);
         self.indexing.extend(later.indexing);
         self.unread.extend(later.unread);
     }
@@ -145,7 +145,8 @@ impl Models {
     /// The modules that its entries name.
     fn modules(&self) -> impl Iterator<Item = Atom> {
         let keys = self.functions.keys().chain(self.generated.keys()).chain(self.callbacks.keys());
-        keys.map(|mfa| mfa.module).chain(self.structs.keys().copied())
+        keys.map(|mfa| mfa.module)
+            .chain(self.literals.keys().copied().filter(|name| name.is_alias()))
     }
 }
 

@@ -183,6 +183,7 @@ impl<'a> Parser<'a> {
             "map" => Template::Opaque(Kinds::MAP),
             "list" => Template::Opaque(Kinds::LIST),
             "stream" => Template::Stream,
+            "elsewhere" => Template::Plain(Shape::LOST),
             "charged" => Template::Plain(Shape::closure(Code::Charged, Box::new([]))),
             "nil" | "true" | "false" => Template::Plain(Shape::atom(Atom::new(word))),
             "self" => Template::Plain(Shape::atom(self.scope.function.module)),
