@@ -83,17 +83,11 @@ defmodule Suite do
       untraced: trace.untraced,
       exported: run.exported,
       infos: by_function(Engine.summaries(modules, engine)),
-      shapes: by_function(shapes(modules, engine))
+      shapes: by_function(Engine.results(modules, engine))
     }
   end
 
-  defp shapes(modules, engine) do
-    if function_exported?(Engine, :results, 2),
-      do: apply(Engine, :results, [modules, engine]),
-      else: {:ok, %{}}
-  end
-
-  defp by_function({:error, {:engine, message}}), do: Mix.raise(message)
+  defp by_function({:error, {_engine_or_model, message}}), do: Mix.raise(message)
 
   defp by_function({:ok, answers}) do
     for {module, {:ok, functions}} <- answers, function <- functions, into: %{} do

@@ -9,9 +9,16 @@ defmodule Litmus.Differential.Grammar do
 
   @typedoc """
   `data` and `funs` are the variables in scope. `calls` are the starts of calls that end, each
-  waiting for two more arguments.
+  waiting for two more arguments. `uses` are more templates of expressions, in which `@` is a
+  module: one of `modules`, after some of the `routes`.
   """
-  @type scope :: %{data: [String.t()], funs: [String.t()], calls: [String.t()], depth: integer}
+  @type scope :: %{
+          :data => [String.t()],
+          :funs => [String.t()],
+          :calls => [String.t()],
+          :depth => integer,
+          optional(:uses | :modules | :routes) => [String.t()]
+        }
 
   @exceptions ~w(ArgumentError KeyError RuntimeError ArithmeticError MatchError ErlangError
                  CaseClauseError FunctionClauseError BadMapError Enum.EmptyError)
@@ -30,7 +37,8 @@ defmodule Litmus.Differential.Grammar do
               String.to_integer(_); Integer.parse(_); $ <> "s"; "#{_}"; byte_size(_); <<$::8>>
               _ == _; _ < _; _ === _; _ in [:a, 1]; is_list(_); is_integer(_); not $; !_
               _ && _; _ || _; $ and _; $ or _; Function.identity(_); match?({:ok, 1}, _)
-              Enum.sum(_); Enum.join(_); Enum.zip(_, _); Enum.split(_, 1); Enum.with_index(_); _.._
+              Enum.sum(_); Enum.join(_); Enum.zip(_, _); Enum.split(_, 1); Enum.with_index(_)
+              (fn first, last -> first..last end).(_, _)
               Enum.member?(_, _); Enum.into(_, _); Enum.uniq(_); Enum.concat(_); inspect(_); -$
               Map.pop(_, :a); Map.take(_, [:a]); Map.to_list(_); Map.values(_); Map.from_struct(_)
               Keyword.get(_, :a); List.flatten(_); List.to_tuple(_); String.split(_, "s"); _ -- _
@@ -67,7 +75,8 @@ defmodule Litmus.Differential.Grammar do
     inner = %{scope | depth: scope.depth - pick([1, 1, 2])}
 
     text =
-      case :rand.uniform(32) do
+      case :rand.uniform(if scope[:uses], do: 44, else: 32) do
+        n when n > 32 -> fill(pick(scope.uses), inner)
         n when n <= 3 -> leaf(scope)
         n when n <= 7 -> fill(pick(@data), inner)
         n when n <= 12 -> fill(pick(@operations), inner)
@@ -98,17 +107,26 @@ defmodule Litmus.Differential.Grammar do
   defp leaf(%{data: data}),
     do: if(data == [] or one_in?(3), do: Patterns.literal(), else: pick(data))
 
-  defp fill(template, scope) do
+  @doc "A template with its holes filled."
+  @spec fill(String.t(), scope) :: String.t()
+  def fill(template, scope) do
     held = Patterns.variable()
 
     text =
-      Regex.replace(~r/\b_\b|\$|(?<!&)&(?!&)/, template, fn
+      Regex.replace(~r/\b_\b|\$|@|(?<!&)&(?!&)/, template, fn
         "_" -> expression(scope)
         "$" -> held
         "&" -> fun(scope)
+        "@" -> module(scope)
       end)
 
     if template =~ "$", do: "#{held} = #{expression(scope)}; #{text}", else: text
+  end
+
+  defp module(scope) do
+    if scope.depth < 0 or one_in?(2),
+      do: pick(scope.modules),
+      else: "(#{fill(pick(scope.routes), %{scope | depth: scope.depth - 1})})"
   end
 
   defp fun(scope) do

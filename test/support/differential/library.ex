@@ -1,9 +1,10 @@
 defmodule Litmus.Differential.Library do
   @moduledoc false
   # Calls library functions with random arguments, and holds Litmus's answers and the whitelist's
-  # entries to what happened. The same seed gives the same calls.
+  # entries to what happened. The answers under tiny random limits must hold too. The same seed
+  # gives the same calls and limits.
 
-  alias Litmus.Differential.{Arguments, Sandbox, Subjects}
+  alias Litmus.Differential.{Answers, Arguments, Sandbox, Subjects}
   alias Litmus.Whitelist.{Claims, Entries}
 
   @typedoc "A call and how it ended."
@@ -27,7 +28,8 @@ defmodule Litmus.Differential.Library do
   @doc "Options: `:seed`, and `:calls` for each function."
   @spec run([module], keyword) :: [report]
   def run(modules, opts) do
-    {:ok, results} = Litmus.analyze_exceptions(modules)
+    tiny = Answers.of(modules, limits: Keyword.fetch!(opts, :seed), cache: false)
+    answers = {Answers.of(modules, []), tiny}
     entries = Map.new(Entries.all())
 
     # Deprecated arguments make the library print warnings.
@@ -36,7 +38,7 @@ defmodule Litmus.Differential.Library do
         for module <- modules,
             specs = Arguments.specs(module),
             mfa <- Subjects.functions(module) do
-          report(mfa, Arguments.signatures(mfa, specs), results, entries[mfa], opts)
+          report(mfa, Arguments.signatures(mfa, specs), answers, entries[mfa], opts)
         end
       end)
 
@@ -61,21 +63,26 @@ defmodule Litmus.Differential.Library do
     "#{inspect(module)}.#{name}(#{Enum.map_join(args, ", ", show)}) #{ending}"
   end
 
-  defp report(mfa, signatures, results, entry, opts) do
+  defp report(mfa, signatures, {answers, tiny}, entry, opts) do
     :rand.seed(:exsss, {Keyword.fetch!(opts, :seed), :erlang.phash2(mfa), 0})
-    info = Map.fetch!(results, mfa)
+    info = Map.fetch!(answers.infos, mfa)
     callbacks = callbacks(mfa, info)
     count = if elem(mfa, 2) == 0, do: 1, else: div(Keyword.fetch!(opts, :calls), 2)
 
     good = examples(mfa, count, fn -> Arguments.well_formed(mfa, signatures) end)
     bad = examples(mfa, count, fn -> Arguments.ill_formed(mfa, signatures, callbacks) end)
 
+    missed =
+      for {answers, way} <- [{answers, ""}, {tiny, "under tiny limits, "}],
+          {_missed, sentence} <- Answers.misses(answers, mfa, bad ++ good),
+          do: way <> sentence
+
     %{
       mfa: mfa,
       info: info,
       seen: failures(bad ++ good),
       seen_well_formed: failures(good),
-      faults: faults(mfa, bad ++ good, results, entry)
+      faults: missed ++ broken_claims(mfa, entry, bad ++ good)
     }
   end
 

@@ -1,20 +1,36 @@
 defmodule Litmus.Differential.Programs do
   @moduledoc false
-  # Generates small programs, runs them, and holds Litmus to what happened. Each is analysed
-  # twice: as Elixir, and as the Erlang that it compiles to. The same seed gives the same program.
+  # Runs generated programs, and holds Litmus to how they failed and to what they returned. Each is
+  # analysed as Elixir and as the Erlang that it compiles to, as a dependency, and under tiny
+  # random limits. The same seed gives the same program.
 
-  import Litmus.Differential.Terms, only: [pick: 1, one_in?: 1, several: 2]
+  import Litmus.Differential.Terms, only: [pick: 1]
 
-  alias Litmus.Engine
-  alias Litmus.Differential.{Grammar, Sandbox}
-  alias Litmus.Test.Beam
+  alias Litmus.Differential.{Answers, Build, Sandbox}
+
+  @typedoc "`Litmus.Differential.Single` or `Litmus.Differential.Linked`."
+  @type generator :: module
+
+  @type owner :: :project | :dependency
+
+  @typedoc "A module that a generator's programs share. A text is the start of its body."
+  @type outline :: {atom, owner, String.t() | :protocol | {:implementation, atom, atom}}
+
+  @typedoc "The definitions of each module. A program starts at `Main.run_SEED`."
+  @type program :: [{atom, [String.t()]}]
+
+  @typedoc "`way` is how the program was analysed, and `missed` a failure's name or `:result`."
+  @type miss :: %{seed: integer, way: way, missed: atom, text: String.t()}
+
+  @type way :: {:elixir | :erlang, [Litmus.Engine.option()]}
 
   @type report :: %{
           seed: integer,
           definite?: boolean,
           predicted: [atom],
           seen: [atom],
-          misses: [String.t()]
+          results: non_neg_integer,
+          misses: [miss]
         }
 
   @inputs [:a, :ok, nil, true, false, 0, 1, 2, -1, 1.0, "", "s", "12", [], [1], [0, :a], [1 | 2]] ++
@@ -33,101 +49,75 @@ defmodule Litmus.Differential.Programs do
 
   @runs 60
 
-  @doc """
-  Compiles the programs of these seeds as one module, which is much faster than many. One that
-  crashes the compiler has no report.
-  """
-  @spec run([integer, ...]) :: [report]
-  def run(seeds) do
-    module = Module.concat(__MODULE__, "From#{hd(seeds)}")
+  @doc "Runs the programs of these seeds. One that crashes the compiler has no report."
+  @spec run([integer, ...], generator) :: [report]
+  def run([first | _others] = seeds, generator) do
+    ways = [elixir: [], erlang: [], elixir: [project: []], elixir: [limits: first]]
+    ways = ways ++ [{Enum.at([:elixir, :erlang], rem(div(first, 10), 2)), limits: first + 1}]
 
-    case compile(module, Enum.map(seeds, &source/1)) do
-      {:ok, beam} -> run(module, beam, seeds)
-      :error when tl(seeds) == [] -> []
-      :error -> Enum.flat_map(seeds, &run([&1]))
+    case check(for(seed <- seeds, do: {seed, program(seed, generator)}), generator, ways) do
+      {:ok, reports} ->
+        reports
+
+      :error when tl(seeds) == [] ->
+        []
+
+      :error ->
+        seeds |> Enum.chunk_every(div(length(seeds) + 1, 2)) |> Enum.flat_map(&run(&1, generator))
     end
   end
 
-  defp run(module, beam, seeds) do
-    answers = for each <- [beam, Beam.as_erlang(beam)], do: analyse(module, each)
-    reports = Enum.map(seeds, &report(module, &1, answers))
-    :code.delete(module)
-    :code.purge(module)
-    reports
-  end
-
-  @doc "The definitions of a program, which starts at `run_SEED/2`."
-  @spec source(integer, calls :: [String.t()]) :: String.t()
-  def source(seed, calls \\ []) do
+  @spec program(integer, generator) :: program
+  def program(seed, generator) do
     :rand.seed(:exsss, {seed, 0, 0})
-    helpers = for index <- 1..pick([0, 1, 1, 2, 3])//1, do: "step_#{seed}_#{index}"
-    calls = calls ++ Enum.map(helpers, &"#{&1}(#{pick(["1", "2"])}, ")
-    body = Grammar.expression(%{data: ["a", "b"], funs: [], calls: calls, depth: pick([2, 3, 4])})
-
-    Enum.join(
-      ["def run_#{seed}(a, b), do: #{body}" | Enum.map(helpers, &helper(&1, helpers))],
-      "\n"
-    )
+    generator.program(seed)
   end
 
-  @spec compile(module, [String.t()]) :: {:ok, binary} | :error
-  def compile(module, definitions) do
-    body = Code.string_to_quoted!(Enum.join(["@compile :debug_info" | definitions], "\n"))
-    # Unlike `Code.compile_string/1` this skips Elixir's own checks, which crash on some programs.
-    {:module, ^module, beam, _value} = Module.create(module, body, file: "generated.ex", line: 1)
-    if :erlang.module_loaded(module), do: {:ok, beam}, else: :error
-  rescue
-    _compiler_crash -> :error
+  @doc "The reports of these programs. Their figures are those of the first way."
+  @spec check([{integer, program}], generator, [way, ...]) :: {:ok, [report]} | :error
+  def check(programs, generator, ways) do
+    Build.with_programs(generator.modules(), Enum.map(programs, &elem(&1, 1)), fn build ->
+      modules = Enum.map(build.beams, &elem(&1, 0))
+
+      answers =
+        for {language, opts} = way <- ways,
+            do: {way, Answers.of(modules, Keyword.merge(Build.options(build, language), opts))}
+
+      for {seed, program} <- programs do
+        source = Build.source(generator.modules(), [program])
+        report(seed, source, calls(build.root, seed, generator), answers)
+      end
+    end)
   end
 
-  # Helpers call each other while their first argument counts down.
-  defp helper(name, helpers) do
-    scope = %{data: ["f"], funs: ["f"], calls: [], depth: 2}
-    deeper = %{scope | calls: Enum.map(helpers, &"#{&1}(n - 1, "), depth: 3}
-
-    clauses =
-      several(0, fn ->
-        {pattern, guard, inner} = Grammar.head(%{deeper | data: []}, 1)
-        body = Grammar.expression(%{inner | data: ["f" | inner.data]})
-        "def #{name}(n, #{pattern}, f)#{guard}, do: if(n > 0, do: #{body})"
-      end)
-
-    last = "def #{name}(_n, x, f), do: #{Grammar.expression(%{scope | data: ["x", "x", "f"]})}"
-    Enum.join(if(clauses != [] and one_in?(4), do: clauses, else: clauses ++ [last]), "\n")
-  end
-
-  defp analyse(module, beam) do
-    {:ok, %{^module => {:ok, summaries}}} =
-      Engine.summaries([module], cache: false, sources: %{module => {:beam, beam}})
-
-    for {name, arity, _level, info} <- summaries, into: %{}, do: {{module, name, arity}, info}
-  end
-
-  defp report(module, seed, [results | _] = answers) do
+  defp calls(root, seed, generator) do
     :rand.seed(:exsss, {seed, 1, 0})
-    {_module, name, _arity} = mfa = {module, :"run_#{seed}", 2}
+    {module, name} = {Module.concat(root, Main), :"run_#{seed}"}
 
-    seen =
+    examples =
       for _ <- 1..@runs,
-          args = [pick(@inputs), pick(@inputs)],
-          {:failed, _class, _reason, failure} <- [Sandbox.run(module, name, args)],
-          into: %{},
-          do: {failure, args}
+          args = [pick(@inputs), pick(@inputs) | generator.more_arguments(root)],
+          do: {args, Sandbox.run(module, name, args)}
 
+    {{module, name, length(elem(hd(examples), 0))}, examples}
+  end
+
+  defp report(seed, source, {mfa, examples}, [{_way, first} | _others] = answers) do
     misses =
-      for {results, language} <- Enum.zip(answers, ["Elixir", "Erlang"]),
-          {failure, args} <- seen,
-          not Sandbox.predicted?(results, mfa, failure),
-          do: "#{language} misses #{inspect(failure)} on #{inspect(args)}:\n#{source(seed)}"
+      for {way, answer} <- answers, {missed, sentence} <- Answers.misses(answer, mfa, examples) do
+        text = "#{inspect(way)} #{sentence}\n#{source}"
+        %{seed: seed, way: way, missed: missed, text: text}
+      end
 
-    info = results[mfa]
+    info = first.infos[mfa]
     classes = for {class, :any} <- [throw: info.throws, exit: info.exits], do: class
 
     %{
       seed: seed,
       definite?: :dynamic not in info.errors and :dynamic not in info.defects,
       predicted: MapSet.to_list(info.errors) ++ classes,
-      seen: Map.keys(seen),
+      seen: for({_args, {:failed, _class, _reason, name}} <- examples, uniq: true, do: name),
+      results: Enum.count(examples, &match?({_args, {:returned, _value}}, &1)),
       misses: misses
     }
   end
