@@ -22,23 +22,24 @@ defmodule Litmus.Analysis.DifferentialTest do
   end
 
   test "whatever a generated program fails with or returns is predicted" do
-    reports = run(1..100, Single)
+    reports = run(1..100, 50, Single)
     assert misses(reports) == []
     assert Enum.count(reports, &(&1.definite? and &1.seen != [])) > 30
     assert Enum.count(reports, &(&1.results > 0)) > 30
   end
 
   test "so is that of a program whose modules are values, and have several owners" do
-    reports = run(1..30, Linked)
+    reports = run(1..30, 10, Linked)
     assert misses(reports) == []
     assert Enum.count(reports, &(&1.definite? and &1.seen != [])) > 5
     assert Enum.count(reports, &(&1.results > 0)) > 5
   end
 
-  defp run(seeds, generator) do
+  defp run(seeds, batch, generator) do
     {reports, _warnings} =
       ExUnit.CaptureIO.with_io(:stderr, fn ->
-        seeds |> Enum.chunk_every(10) |> Enum.flat_map(&Programs.run(&1, generator))
+        # Each batch starts the engine ten times.
+        seeds |> Enum.chunk_every(batch) |> Enum.flat_map(&Programs.run(&1, generator))
       end)
 
     reports
