@@ -1,7 +1,7 @@
 //! The bit syntax, which both languages share.
 
 use crate::domain::ir::{BitsExpr, BitsPattern, Expr, Line, Pattern, Segment, Slot};
-use crate::domain::shape::{Ints, Kinds, Range, Shape};
+use crate::domain::shape::{Ints, Kinds, Part, Range, Shape};
 
 /// A segment's type specifiers.
 #[derive(Clone, Copy, Default)]
@@ -10,6 +10,8 @@ pub struct Spec {
     size: Size,
     unit: Option<u64>,
     signed: bool,
+    /// Whether a literal string stands for its own bytes, and is not encoded anew.
+    is_plain: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -74,7 +76,8 @@ impl Spec {
         };
         let bits = each.fixed.saturating_mul(characters as u64);
         let size = if self.size == Size::Computed { Size::Computed } else { Size::Fixed(bits) };
-        *self = Spec { kind: Kind::Text, size, unit: Some(1), signed: false };
+        let is_plain = matches!(self.kind, Kind::Binary | Kind::Bitstring);
+        *self = Spec { kind: Kind::Text, size, unit: Some(1), signed: false, is_plain };
     }
 
     fn unit(&self) -> u64 {
@@ -187,6 +190,21 @@ pub fn pattern(mut segments: Vec<(Pattern, Spec)>) -> Pattern {
         }
         _ => Kinds::NONE,
     };
+    let prefix = match &segments[..] {
+        [(Pattern::Among(text), first), (rest, last)]
+            if rest.is_irrefutable() && last.rest().is_some() && first.kind == Kind::Text =>
+        {
+            match text.parts() {
+                [Part::Text(text)]
+                    if first.length().fixed == 8 * text.as_str().len() as u64 && first.is_plain =>
+                {
+                    Some(*text)
+                }
+                _ => None,
+            }
+        }
+        _ => None,
+    };
     let length = |segments: &[(Pattern, Spec)]| {
         segments.iter().fold(Length::default(), |total, (_, spec)| total.plus(spec.length()))
     };
@@ -198,6 +216,7 @@ pub fn pattern(mut segments: Vec<(Pattern, Spec)>) -> Pattern {
     }
     let last = segments.last().and_then(|(pattern, _)| pattern.whole());
     Pattern::Bits(Box::new(BitsPattern {
+        prefix,
         possible,
         certain,
         binds,

@@ -154,7 +154,11 @@ impl Interpreter<'_> {
             return self.call_unknown(call);
         }
         // Of several modules and names, not every pair is meant.
-        let is_meant = pairs.len() == 1 && call.args.arity().is_some();
+        // A library, or a summary, may have asked first whether the function exists.
+        let is_meant = pairs.len() == 1
+            && call.args.arity().is_some()
+            && self.resumed == 0
+            && self.frame.place.owner == Owner::Project;
         let mut result = Shape::NONE;
         for (module, name) in pairs {
             let found = self.lookup.module(module);

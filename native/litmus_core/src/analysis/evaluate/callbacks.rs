@@ -3,7 +3,9 @@
 use super::closures::{Args, anything_from};
 use super::{Interpreter, Via};
 use crate::base::limits;
-use crate::domain::effects::{Callback, Demand, Effects, Event, Outcome, Shield, Trace, Usage};
+use crate::domain::effects::{
+    Action, Callback, Demand, Effects, Event, Fact, Outcome, Reason, Shield, Trace, Usage,
+};
 use crate::domain::shape::{Address, Kinds, Origins, Shape, Supply};
 use std::sync::Arc;
 
@@ -147,11 +149,25 @@ impl Interpreter<'_> {
             Usage::Module(_, arity) => this.resume_call(passed, arity, demand, trace, via),
             Usage::Field(name) => this.read_modules(code, name, via),
         });
-        match callback.shield.is_empty() {
-            true => self.relay(&outcome.effects, None),
-            false => self
-                .relay(&outcome.effects.behind(&callback.shield, self.lookup.raw_reasons()), None),
+        let mut effects = match callback.shield.is_empty() {
+            true => outcome.effects.clone(),
+            false => outcome.effects.behind(&callback.shield, self.lookup.raw_reasons()),
+        };
+        // A fun that is not known has no steps of its own, so the path shows where it is called.
+        if matches!(callback.usage, Usage::Call(_)) && effects.has(&Event::Unknown) {
+            let place = trace.steps().last().map_or(via.site, |step| step.site);
+            let called =
+                trace.leading_to(&Trace::origin(place, Action::Unknown(Box::new(Reason::LostFun))));
+            let is_lost = |fact: &Fact| {
+                fact.trace.steps().all(|step| step.site.digest() == via.site.digest())
+&& fact.trace.steps().any(|step| matches!(&step.action, Action::Unknown(why) if matches!(**why, Reason::LostFun)))
+            };
+            for fact in effects.facts().iter().filter(|fact| is_lost(fact)) {
+                self.record(&fact.event, Some(via), Some(&called));
+            }
+            effects = effects.map(|fact| (!is_lost(fact)).then(|| fact.event.clone()));
         }
+        self.relay(&effects, None);
         // A handler in the callee may get hold of what the callback fails with.
         let failures = outcome
             .effects

@@ -11,7 +11,7 @@ use crate::domain::effects::{
     Action, Class, Construct, Effects, Event, Fact, Outcome, Reason, Tier, Trace, reason,
 };
 use crate::domain::ir::{Call, Expr, Primitive, Role};
-use crate::domain::shape::{Kinds, Shape};
+use crate::domain::shape::Shape;
 use crate::program::{Definition, Target};
 use std::sync::Arc;
 
@@ -41,7 +41,8 @@ impl Interpreter<'_> {
                     this.try_entry(call.callee, position, args, &via)
                 }
                 _ => {
-                    without_dead_self(call, this.call_function(call.callee, call.local, args, &via))
+                    let value = this.call_function(call.callee, call.local, args, &via);
+                    this.as_the_vm_knows(call, args, value)
                 }
             }),
         }
@@ -236,20 +237,4 @@ fn demoted(effects: &Effects, is_defect: impl Fn(&Fact) -> bool) -> Effects {
         }
         other => Some(other.clone()),
     })
-}
-
-/// A process that asks about itself is alive. Its pid is no different from another's, so only the
-/// form of the call shows this.
-fn without_dead_self(call: &Call, value: Shape) -> Shape {
-    let is_self = |arg: &Expr| matches!(arg, Expr::Call(inner) if inner.callee == Mfa::new(atom!("erlang"), atom!("self"), 0));
-    match call
-        .args
-        .first()
-        .filter(|arg| is_self(arg))
-        .map(|_| (call.callee.module.as_str(), call.callee.name.as_str()))
-    {
-        Some(("Elixir.Process", "info")) => value.without(Kinds::NIL),
-        Some(("erlang", "process_info")) => value.minus(&Shape::atom(atom!("undefined"))),
-        _ => value,
-    }
 }

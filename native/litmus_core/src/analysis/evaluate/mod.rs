@@ -22,6 +22,7 @@ mod data;
 mod dispatch;
 mod entries;
 mod handlers;
+mod introspection;
 mod observer;
 mod primitives;
 mod protocols;

@@ -1,5 +1,6 @@
 use super::Slot;
-use crate::domain::shape::{Key, Kinds, Shape};
+use crate::base::name::Atom;
+use crate::domain::shape::{Key, Kinds, Part, Shape};
 
 #[derive(Clone, Debug)]
 pub enum Pattern {
@@ -32,6 +33,8 @@ pub struct BitsPattern {
     /// The kinds that may match, and those that always do.
     pub possible: Kinds,
     pub certain: Kinds,
+    /// The text before the rest, in a pattern such as `"id-" <> rest`.
+    pub prefix: Option<Atom>,
     pub binds: Vec<(Slot, Shape)>,
     /// The last segment's variable, if something is always consumed before it.
     pub rest: Option<Slot>,
@@ -92,6 +95,16 @@ impl Pattern {
             | Pattern::Like(_)
             | Pattern::Pin(_)
             | Pattern::Bits(_) => {}
+        }
+    }
+}
+
+impl BitsPattern {
+    /// Whether it matches, if the part is a literal string and that is known.
+    pub fn takes(&self, part: &Part) -> Option<bool> {
+        match part {
+            Part::Text(text) => Some(text.as_str().starts_with(self.prefix?.as_str())),
+            _ => None,
         }
     }
 }

@@ -35,7 +35,7 @@ impl Matcher<'_> {
             }
             Pattern::Bits(bits) => {
                 bound.extend(bits.binds.iter().cloned());
-                shape.only(bits.possible)
+                shape.only(bits.possible).retain(|part| bits.takes(part) != Some(false))
             }
         };
         if matched.is_none() {

@@ -30,7 +30,9 @@ impl Matcher<'_> {
                 Some(pinned) if pinned.is_single() => shape.minus(pinned),
                 _ => shape.clone(),
             },
-            Pattern::Bits(bits) => shape.without(bits.certain),
+            Pattern::Bits(bits) => {
+                shape.without(bits.certain).retain(|part| bits.takes(part) != Some(true))
+            }
             Pattern::Tuple(patterns) => replace_parts(shape, |part| match part {
                 Part::Tuple(items) if items.len() == patterns.len() => {
                     let mut items = items.to_vec();

@@ -244,6 +244,11 @@ impl Search<'_> {
                 }
                 (Test::Pattern(Pattern::Pin(_) | Pattern::Like(_)), ..)
                     if self.lists == Lists::Known => {}
+                (Test::Pattern(Pattern::Bits(bits)), ..)
+                    if self.lists == Lists::Known
+                        && bits.prefix.is_none()
+                        && piece.is_single()
+                        && piece.may_be(bits.possible) => {}
                 (Test::Pattern(pattern), ..) => self.matcher.covers(pattern, piece).then_some(())?,
             }
         }

@@ -175,14 +175,16 @@ impl MapShape {
                         value.include(&other.values.only(Kinds::ATOM));
                     }
                 } else if *key != Key::exception() && key.is_among(&other.keys) {
-                    value.include(&other.values);
+                    value.include(&other.value(*key));
                 }
             }
-            merged.address = Address::NONE;
+            // Defaults under a supplied map leave its other entries as they are.
+            merged.address = if self.keys.is_none() { other.address } else { Address::NONE };
             merged.keys.include(&other.keys);
             merged.values.include(&other.values);
         }
         let lost = self.struct_name().filter(|_| merged.struct_name().is_none());
+        merged.address = if lost.is_some() { Address::NONE } else { merged.address };
         merged.values.include(&holding(lost.into_iter()));
         other.fields.iter().for_each(|(key, value)| merged.set(*key, value.clone()));
         merged

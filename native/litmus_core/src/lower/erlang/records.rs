@@ -111,6 +111,7 @@ impl<'a, 'd> Lowering<'a, 'd> {
             );
         }
         Some(Pattern::Bits(Box::new(BitsPattern {
+            prefix: None,
             possible: Kinds::ALL,
             certain: Kinds::NONE,
             binds,
