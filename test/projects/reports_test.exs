@@ -226,7 +226,19 @@ defmodule Litmus.Projects.ReportsTest do
              ["vendor: priv/litmus/bad.json", "vendor: priv/litmus/old.json"]
   end
 
-  test "so are the project's that name what is not there", %{project: project} do
+  test "a call that a model makes is not taken for the caller's own", %{project: project} do
+    price = %{"price/1" => %{calls: ["call(&Vendor.notify/1, $1)"]}}
+    put(project, "calls.json", model("vendor", ">= 0.1.0", %{"Vendor" => price}))
+    put(project, ".litmus.exs", ~S|[models: ["calls.json"]]|)
+
+    [effect, why] =
+      Tasks.run(project, [~w(effect Shop.price/2), ~w(litmus.why Shop.price/2 exit)])
+
+    refute effect =~ ~r/Calls: .*Vendor.notify/
+    assert why =~ "Shop.price/2 reaches Vendor.notify/1\n"
+  end
+
+  test "a project's models that name what is not there are named", %{project: project} do
     put(project, "absent.json", model("vendro", ">= 0.1.0", %{}))
     put(project, "lacks.json", model("vendor", ">= 0.1.0", entry("Vendro", ":badarg")))
     put(project, ".litmus.exs", ~S|[models: ["absent.json", "lacks.json"]]|)

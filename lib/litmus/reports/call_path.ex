@@ -28,6 +28,8 @@ defmodule Litmus.Reports.CallPath do
         lines = List.to_tuple(if place.disk, do: Source.lines(place.disk), else: []),
         %{in: {module, name, arity}, line: line} = step <- steps,
         into: %{} do
+      text = if line in 1..tuple_size(lines)//1, do: String.trim(elem(lines, line - 1))
+
       {step,
        %{
          function: Exception.format_mfa(module, name, arity),
@@ -35,8 +37,8 @@ defmodule Litmus.Reports.CallPath do
          application: place.application,
          file: Place.name(place),
          line: line,
-         action: Steps.action(step),
-         source: if(line in 1..tuple_size(lines)//1, do: String.trim(elem(lines, line - 1)))
+         action: Steps.action(step, [], text),
+         source: text
        }}
     end
   end

@@ -123,11 +123,13 @@ defmodule Litmus.Reports.Report do
           uniq: true,
           do: site
 
-    calls = for site <- sites, call = call(site), uniq: true, do: call
+    {calls, others} = Enum.split_with(sites, &call(&1, index))
+    lines = MapSet.new(calls, & &1.line)
 
+    # A call that is on the line explains it better than one that it leads to.
     own =
-      for site <- sites,
-          call(site) == nil,
+      for site <- others,
+          not (match?({:call, _callee}, site.action) and site.line in lines),
           uniq: true,
           do: Map.take(index[site], [:action, :line])
 
@@ -147,18 +149,20 @@ defmodule Litmus.Reports.Report do
       written_by: written_by(profile, source),
       effects: causes |> Enum.map(&Profile.label(&1.effect)) |> Enum.dedup(),
       callbacks: Enum.sort(callbacks),
-      calls: Enum.sort(calls),
+      calls: calls |> Enum.map(&call(&1, index)) |> Enum.uniq() |> Enum.sort(),
       own: Enum.sort_by(own, &{&1.line, &1.action}),
       causes: CallPath.data(causes, index)
     }
   end
 
-  defp call(%{action: {:call, callee}} = step),
-    do: Calls.format(Calls.as_written(callee, step, []))
+  defp call(%{action: {:call, callee}} = step, index) do
+    unless Calls.unwritten?(callee, index[step].source),
+      do: Calls.format(Calls.as_written(callee, step, []))
+  end
 
-  defp call(%{action: {:undefined, callee}}), do: Calls.format(callee)
-  defp call(%{action: {:unknown, {:module, callee, _why}}}), do: Calls.format(callee)
-  defp call(_step), do: nil
+  defp call(%{action: {:undefined, callee}}, _index), do: Calls.format(callee)
+  defp call(%{action: {:unknown, {:module, callee, _why}}}, _index), do: Calls.format(callee)
+  defp call(_step, _index), do: nil
 
   defp verdict(effects) do
     cond do

@@ -6,6 +6,9 @@ defmodule Litmus.Wording.Calls do
   alias Litmus.Engine.Answer
   alias Litmus.Wording.{Rewrites, Source}
 
+  # Operators, interpolation and `raise` are calls of these, and count as written.
+  @language Application.spec(:elixir, :modules)
+
   @doc "`erlang_calls` are known to be written as Erlang calls, should there be no source file."
   @spec as_written(mfa, Answer.step(), [{module, atom}]) :: mfa
   def as_written({module, name, _arity} = compiled, step, erlang_calls) do
@@ -20,6 +23,17 @@ defmodule Litmus.Wording.Calls do
     else
       _not_rewritten -> compiled
     end
+  end
+
+  @doc """
+  Whether `text`, the line of a call, shows that the author did not write it. What a model calls is
+  put on its caller's line, and so is what a library's macro expands to.
+  """
+  @spec unwritten?(mfa, String.t() | nil) :: boolean
+  def unwritten?({module, name, _arity}, text) do
+    text != nil and not String.contains?(text, Atom.to_string(name)) and
+      not (text =~ ~r/^\s*(use|defmodule)\b/) and
+      String.starts_with?(Atom.to_string(module), "Elixir.") and module not in @language
   end
 
   @spec format(mfa) :: String.t()

@@ -16,27 +16,32 @@ defmodule Litmus.Wording.Steps do
 
   @doc "What happens in the step, such as `calls Map.fetch!/2`."
   @spec action(Answer.step(), [{module, atom}]) :: String.t()
-  def action(step, erlang_calls \\ [])
+  def action(step, erlang_calls \\ []),
+    do: action(step, erlang_calls, Source.line(step.file, step.line))
 
-  def action(%{action: {:call, callee}} = step, erlang_calls),
-    do: "calls " <> (callee |> Calls.as_written(step, erlang_calls) |> Calls.format())
+  @doc "The same, for a caller that has the step's line of source."
+  @spec action(Answer.step(), [{module, atom}], String.t() | nil) :: String.t()
+  def action(%{action: {:call, callee}} = step, erlang_calls, text) do
+    verb = if Calls.unwritten?(callee, text), do: "reaches", else: "calls"
+    "#{verb} #{callee |> Calls.as_written(step, erlang_calls) |> Calls.format()}"
+  end
 
-  def action(%{action: {:cycle, functions}} = step, _erlang_calls) do
+  def action(%{action: {:cycle, functions}} = step, _erlang_calls, _text) do
     {later, first} = Enum.split_while(functions, &(&1 != step.in))
     describe({:cycle, first ++ later})
   end
 
   # The engine has one action for a contract and for an entry that corrects a function. In the
   # project, such a function is one that a library's `use` wrote.
-  def action(%{action: :declared} = step, _erlang_calls) do
-    case {step[:owner], (Source.line(step.file, step.line) || "") =~ ~r/^\s*use\b/} do
+  def action(%{action: :declared} = step, _erlang_calls, text) do
+    case {step[:owner], (text || "") =~ ~r/^\s*use\b/} do
       {:project, false} -> "declares it"
       {:toolchain, _use?} -> "does so, according to Litmus's whitelist"
       _other -> "does so, according to a model, a contract or an assumption"
     end
   end
 
-  def action(%{action: action}, _erlang_calls), do: describe(action)
+  def action(%{action: action}, _erlang_calls, _text), do: describe(action)
 
   defp actor({Litmus.Query.Snippet, _name, _arity}), do: "the block"
   defp actor({module, name, arity}), do: Exception.format_mfa(module, name, arity)
