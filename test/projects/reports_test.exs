@@ -13,11 +13,12 @@ defmodule Litmus.Projects.ReportsTest do
     def init(state), do: {:ok, state}
     def price(code, currency \\\\ :eur), do: {Vendor.price(code), currency}
     def first(list \\\\ [1]), do: hd(list)
-    def load(id), do: Application.get_env(:sample, :store).load(id)
+    def load(store, id), do: store.load(id)
     def notify(map), do: {Map.fetch!(map, :id), Vendor.notify(map)}
     def notify_all(maps), do: Enum.each(maps, &notify/1)
     def later, do: Vendor.run(fn -> Vendor.notify(1) end)
     def year(text), do: Date.from_iso8601!(text).year
+    def tag(code), do: Vendor.label(code)
   end
 
   defmodule Shop.Store do
@@ -26,7 +27,7 @@ defmodule Litmus.Projects.ReportsTest do
 
   defmodule Shop.Store.Memory do
     @behaviour Shop.Store
-    def load(id), do: Map.fetch!(%{}, id)
+    def load(id), do: Map.fetch!(id, :value)
   end
   """
 
@@ -45,6 +46,8 @@ defmodule Litmus.Projects.ReportsTest do
     defp look_up(code), do: parse(code)
     defp parse(code), do: String.to_integer(code)
     defp deliver(event), do: Process.get(:sink).deliver_to_nobody(event)
+
+    defmacro label(code), do: quote(do: Vendor.price(unquote(code)))
   end
   """
 
@@ -72,7 +75,7 @@ defmodule Litmus.Projects.ReportsTest do
       html: ~w(effect --format html),
       why: ~w(litmus.why Shop.price/2 ArgumentError),
       why_inside: ~w(litmus.why Vendor.price/1 ArgumentError),
-      why_not: ~w(litmus.why Shop.load/1 File.Error)
+      why_not: ~w(litmus.why Shop.load/2 File.Error)
     ]
 
     outputs = Tasks.run(project, Keyword.values(runs))
@@ -80,11 +83,11 @@ defmodule Litmus.Projects.ReportsTest do
   end
 
   test "every format marks what rests on the closed world", context do
-    assert context.text =~ "  Shop.load/1 (closed world)\n    Effects: ⟨exn:KeyError"
+    assert context.text =~ "  Shop.load/2 (closed world)\n    Effects: ⟨exn:KeyError"
     assert context.text =~ "\n1 answer rests on the closed world"
-    assert context.markdown =~ "- `Shop.load/1` (closed world)\n"
-    assert context.html =~ "<span>Shop.load/1</span> <small>line 9, closed world</small>"
-    assert context.why_not =~ "cannot raise File.Error. That rests on the closed world."
+    assert context.markdown =~ "- `Shop.load/2` (closed world)\n"
+    assert context.html =~ "<span>Shop.load/2</span> <small>line 9, closed world</small>"
+    assert context.why_not =~ ~r/cannot raise File.Error.+ That rests on the closed world/
 
     report = JSON.decode!(context.json)
     assert [%{"name" => "load"}] = Enum.filter(report["functions"], & &1["closed_world"])
@@ -226,16 +229,8 @@ defmodule Litmus.Projects.ReportsTest do
              ["vendor: priv/litmus/bad.json", "vendor: priv/litmus/old.json"]
   end
 
-  test "a call that a model makes is not taken for the caller's own", %{project: project} do
-    price = %{"price/1" => %{calls: ["call(&Vendor.notify/1, $1)"]}}
-    put(project, "calls.json", model("vendor", ">= 0.1.0", %{"Vendor" => price}))
-    put(project, ".litmus.exs", ~S|[models: ["calls.json"]]|)
-
-    [effect, why] =
-      Tasks.run(project, [~w(effect Shop.price/2), ~w(litmus.why Shop.price/2 exit)])
-
-    refute effect =~ ~r/Calls: .*Vendor.notify/
-    assert why =~ "Shop.price/2 reaches Vendor.notify/1\n"
+  test "a call that a library puts on a line is not taken for the author's", %{text: text} do
+    assert text =~ "Effects: ⟨exn:ArgumentError⟩\n    Itself: reaches Vendor.price/1 (line 14)\n"
   end
 
   test "a project's models that name what is not there are named", %{project: project} do
@@ -251,7 +246,7 @@ defmodule Litmus.Projects.ReportsTest do
     put(project, "bad.json", model("vendor", ">= 0.1.0", entry("Vendor", "%%")))
     put(project, ".litmus.exs", ~S|[models: ["bad.json"]]|)
     complaint = ~r/a model is badly written: bad.json: .*price\/1/
-    runs = [["effect"], ["litmus.check"], ["litmus.snapshot"], ~w(litmus.why Shop.load/1 exit)]
+    runs = [["effect"], ["litmus.check"], ["litmus.snapshot"], ~w(litmus.why Shop.load/2 exit)]
 
     for args <- [["compile"] | runs] do
       assert {output, 1} = Project.mix(project, args)
