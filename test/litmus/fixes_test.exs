@@ -70,6 +70,13 @@ defmodule Litmus.FixesTest do
     assert message =~ "f31/1 calls hd/1"
   end
 
+  test "closures inside one another are one step" do
+    body =
+      "use Litmus\n@raises []\ndef f(x) do\n(fn ->\n(fn ->\n(fn -> hd(x) end).()\nend).()\nend).()\nend"
+
+    assert assert_mended(body, "@raises []") =~ ~r/here:\n.+ calls a fun\n.+ calls hd\/1\n/
+  end
+
   test "a call that has a @callback_raises is not told to get one" do
     message =
       Program.assert_rejected(

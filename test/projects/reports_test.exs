@@ -9,7 +9,7 @@ defmodule Litmus.Projects.ReportsTest do
     use Litmus
     use Vendor
     use GenServer
-
+    require Vendor.Macros
     def init(state), do: {:ok, state}
     def price(code, currency \\\\ :eur), do: {Vendor.price(code), currency}
     def first(list \\\\ [1]), do: hd(list)
@@ -18,7 +18,7 @@ defmodule Litmus.Projects.ReportsTest do
     def notify_all(maps), do: Enum.each(maps, &notify/1)
     def later, do: Vendor.run(fn -> Vendor.notify(1) end)
     def year(text), do: Date.from_iso8601!(text).year
-    def tag(code), do: Vendor.label(code)
+    def tag(code), do: Vendor.Macros.price(code)
   end
 
   defmodule Shop.Store do
@@ -46,8 +46,10 @@ defmodule Litmus.Projects.ReportsTest do
     defp look_up(code), do: parse(code)
     defp parse(code), do: String.to_integer(code)
     defp deliver(event), do: Process.get(:sink).deliver_to_nobody(event)
+  end
 
-    defmacro label(code), do: quote(do: Vendor.price(unquote(code)))
+  defmodule Vendor.Macros do
+    defmacro price(code), do: quote(do: Vendor.price(unquote(code)))
   end
   """
 

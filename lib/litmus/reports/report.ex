@@ -156,7 +156,7 @@ defmodule Litmus.Reports.Report do
   end
 
   defp call(%{action: {:call, callee}} = step, index) do
-    unless Calls.unwritten?(callee, index[step].source),
+    unless Calls.unwritten?(callee, step, index[step].source),
       do: Calls.format(Calls.as_written(callee, step, []))
   end
 

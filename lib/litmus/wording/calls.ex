@@ -29,16 +29,31 @@ defmodule Litmus.Wording.Calls do
   Whether `text`, the line of a call, shows that the author did not write it. What a model calls is
   put on its caller's line, and so is what a library's macro expands to.
   """
-  @spec unwritten?(mfa, String.t() | nil) :: boolean
-  def unwritten?({module, name, _arity}, text) do
-    text != nil and not String.contains?(text, Atom.to_string(name)) and
-      not (text =~ ~r/^\s*(use|defmodule)\b/) and
-      String.starts_with?(Atom.to_string(module), "Elixir.") and module not in @language
+  @spec unwritten?(mfa, Answer.step(), String.t() | nil) :: boolean
+  def unwritten?({module, _name, _arity} = callee, step, text) do
+    text != nil and String.starts_with?(Atom.to_string(module), "Elixir.") and
+      module not in @language and not (text =~ ~r/^\s*(use|defmodule)\b/) and
+      not named?(callee, text, step.file)
   end
 
   @spec format(mfa) :: String.t()
   def format({Kernel, name, arity}), do: "#{name}/#{arity}"
   def format({module, name, arity}), do: Exception.format_mfa(module, name, arity)
+
+  # `Repo.insert(order)` does not name an adapter's `insert`.
+  defp named?({module, name, _arity}, text, file) do
+    text
+    |> String.split(Atom.to_string(name))
+    |> Enum.drop(-1)
+    |> Enum.any?(fn before ->
+      case Regex.run(~r/\b([A-Z]\w*)\.$/, before) do
+        nil -> true
+        [_all, last] -> last == List.last(Module.split(module)) or renamed?(last, file)
+      end
+    end)
+  end
+
+  defp renamed?(name, file), do: Enum.any?(Source.lines(file), &(&1 =~ "as: #{name}"))
 
   defp mentions(text, {module, name, _arity}),
     do: {text =~ "#{inspect(module)}.#{name}", text =~ "#{name}"}

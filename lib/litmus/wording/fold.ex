@@ -12,6 +12,7 @@ defmodule Litmus.Wording.Fold do
     folded? = &folded?(&1, first)
 
     path
+    |> Enum.dedup_by(&nesting/1)
     |> Enum.chunk_by(folded?)
     |> Enum.flat_map(fn run ->
       if folded?.(hd(run)), do: [{List.last(run), length(run)}], else: Enum.map(run, &{&1, 1})
@@ -27,6 +28,11 @@ defmodule Litmus.Wording.Fold do
   @spec note(pos_integer) :: String.t()
   def note(1), do: ""
   def note(count), do: " (the last of #{count} steps in libraries)"
+
+  # A template is many closures, one inside the other. The second form is a step in words.
+  defp nesting(%{action: :call_fun, in: function}), do: function
+  defp nesting(%{action: "calls a fun", function: function}), do: function
+  defp nesting(step), do: step
 
   defp folded?(step, first), do: step[:owner] not in [nil, :project, first[:owner]]
 end

@@ -22,7 +22,7 @@ defmodule Litmus.Wording.Steps do
   @doc "The same, for a caller that has the step's line of source."
   @spec action(Answer.step(), [{module, atom}], String.t() | nil) :: String.t()
   def action(%{action: {:call, callee}} = step, erlang_calls, text) do
-    verb = if Calls.unwritten?(callee, text), do: "reaches", else: "calls"
+    verb = if Calls.unwritten?(callee, step, text), do: "reaches", else: "calls"
     "#{verb} #{callee |> Calls.as_written(step, erlang_calls) |> Calls.format()}"
   end
 
