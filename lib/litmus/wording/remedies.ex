@@ -43,12 +43,13 @@ defmodule Litmus.Wording.Remedies do
 
   def hint(%{action: {:unknown, {:dynamic_call, name, arity}}}, effect)
       when name != nil and arity != nil do
-    rule = "If a behaviour declares #{name}/#{arity}, Litmus reads its implementations"
+    rule =
+      "In the closed world, a behaviour that declares #{name}/#{arity} has its implementations read."
 
     # A bound says nothing of tags, so it is no remedy for `:unknown` itself.
     if effect == :unknown,
-      do: "#{rule}. A @callback_raises replaces that, and leaves the tags unknown.",
-      else: "#{rule} or trusts its @callback_raises."
+      do: "#{rule} A @callback_raises replaces that, and leaves the tags unknown.",
+      else: "#{rule} Its @callback_raises is trusted in any case."
   end
 
   def hint(%{action: {:unknown, :nif}}, _effect), do: "A @raises on the NIF would be trusted."

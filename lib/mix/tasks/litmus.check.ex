@@ -13,6 +13,7 @@ defmodule Mix.Tasks.Litmus.Check do
     * `LIT102` - a `case`, `with` or function that misses variants of a closed set
     * `LIT103` - a catch-all clause that can never be reached
     * `LIT106` - an entry of `.litmus.exs` that is unused
+    * `LIT107` - a path that can only fail
 
   `mix litmus.explain LIT101` explains a code. To accept a finding, name it in `.litmus.exs`:
 
@@ -24,8 +25,9 @@ defmodule Mix.Tasks.Litmus.Check do
 
     * `--format` - `text` (the default), `json`, `sarif` or `github`
     * `--output FILE` - writes to a file in place of standard output
-    * `--enable CODES` - also looks for `LIT104`, a public function without a bang that can raise,
-      or `LIT105`, a `@raises` that is wider than it needs to be. Separate the two with a comma
+    * `--enable CODES` - also looks for `LIT104`, a public function without a bang that can raise;
+      `LIT105`, a `@raises` that is wider than it needs to be; or `LIT108`, a `@spec` that the code
+      contradicts. Separate the codes with commas
   """
 
   use Mix.Task
