@@ -1,7 +1,8 @@
 //! Brings a union into normal form and within the limits on a shape's size.
 
 use super::ints::SIGNS;
-use super::{Address, Code, Ints, Key, Kinds, Known, Origins, Part, Shape, joined_address};
+use super::join::joined_address;
+use super::{Address, Code, Ints, Key, Kinds, Known, Origins, Part, Shape};
 use crate::base::limits;
 use crate::base::name::mix;
 use smallvec::SmallVec;
@@ -14,6 +15,7 @@ pub struct Builder {
     address: Address,
     named: Kinds,
     parts: SmallVec<[Part; 4]>,
+    last_held: Shape,
 }
 
 impl Builder {
@@ -66,7 +68,11 @@ impl Builder {
         self.origins |= shape.all_origins();
         if let Some(code) = shape.listed_code() {
             self.origins |= code.origins;
-            self.parts.extend(code.parts().iter().cloned());
+            // The fields of one struct mostly hold the same code.
+            if !self.origins.meets(Origins::UNTRACKED) && !self.last_held.has_same_parts(code) {
+                self.parts.extend(code.parts().iter().cloned());
+                self.last_held = code.clone();
+            }
         }
     }
 

@@ -14,6 +14,7 @@ mod address;
 mod builder;
 mod code;
 mod ints;
+mod join;
 mod kinds;
 mod list;
 mod map;
@@ -167,40 +168,6 @@ impl Shape {
         builder.finish()
     }
 
-    pub fn union<'a>(shapes: impl IntoIterator<Item = &'a Shape>) -> Shape {
-        shapes.into_iter().fold(Shape::NONE, |all, shape| all.join(shape))
-    }
-
-    pub fn join(&self, other: &Shape) -> Shape {
-        if other.is_none() || self == other {
-            return self.clone();
-        }
-        if self.is_none() {
-            return other.clone();
-        }
-        let (opaque, origins) = (self.opaque | other.opaque, self.origins | other.origins);
-        let address = joined_address((self.opaque, self.address), (other.opaque, other.address));
-        let named = self.named() | other.named();
-        if self.known.is_none() && other.known.is_none() {
-            return Shape::opaque(opaque, origins).at(address).naming(named);
-        }
-        for (whole, other) in [(self, other), (other, self)] {
-            if (whole.opaque, whole.origins, whole.address) == (opaque, origins, address)
-                && whole.has_parts_of(other)
-            {
-                return whole.clone().naming(named);
-            }
-        }
-        let mut builder = Builder::default();
-        builder.add(self);
-        builder.add(other);
-        builder.finish()
-    }
-
-    pub fn include(&mut self, other: &Shape) {
-        *self = self.join(other);
-    }
-
     pub fn is_none(&self) -> bool {
         self.opaque.is_empty() && self.known.is_none()
     }
@@ -326,20 +293,19 @@ impl Shape {
 
     /// Drops the known parts that fail the test.
     pub fn retain(&self, mut keep: impl FnMut(&Part) -> bool) -> Shape {
+        if self.only_holds() {
+            return self.clone();
+        }
         let kept = self.parts().iter().filter(|part| matches!(part, Part::Held(_)) || keep(part));
         let mut builder = Builder::like(self);
         builder.extend(kept.cloned());
         if builder.len() == self.parts().len() { self.clone() } else { builder.finish() }
     }
 
-    /// Whether a glance shows that the other's known parts add nothing to this shape.
-    fn has_parts_of(&self, other: &Shape) -> bool {
-        match (&other.known, other.parts()) {
-            (None, _) => true,
-            (Some(known), _) if known.kinds.within(self.opaque) && !known.lists_code => {
-                self.address.is_none() && known.origins.bits() & !self.origins.bits() == 0
-            }
-            (_, [only]) => self.parts().contains(only),
+    fn has_same_parts(&self, other: &Shape) -> bool {
+        match (&self.known, &other.known) {
+            (None, None) => true,
+            (Some(a), Some(b)) => Arc::ptr_eq(a, b) || (a.digest == b.digest && a.parts == b.parts),
             _ => false,
         }
     }
@@ -349,30 +315,13 @@ impl Shape {
     }
 }
 
-/// The address of the union of two sets of opaque kinds.
-fn joined_address(a: (Kinds, Address), b: (Kinds, Address)) -> Address {
-    match (a, b) {
-        ((kinds, _), (_, only)) | ((_, only), (kinds, _)) if kinds.is_empty() => only,
-        ((kinds, _), (_, only)) | ((_, only), (kinds, _)) if !kinds.meets(Kinds::HOLDERS) => {
-            only.loose()
-        }
-        ((_, a), (_, b)) => a.join(b),
-    }
-}
-
 impl PartialEq for Shape {
     fn eq(&self, other: &Shape) -> bool {
         self.opaque == other.opaque
             && self.origins == other.origins
             && self.address == other.address
             && self.named == other.named
-            && match (&self.known, &other.known) {
-                (None, None) => true,
-                (Some(a), Some(b)) => {
-                    Arc::ptr_eq(a, b) || (a.digest == b.digest && a.parts == b.parts)
-                }
-                _ => false,
-            }
+            && self.has_same_parts(other)
     }
 }
 

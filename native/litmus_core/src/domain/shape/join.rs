@@ -1,0 +1,120 @@
+//! The union of two shapes, which is the commonest operation of the analysis.
+
+use super::{Address, Builder, Kinds, Origins, Shape};
+use crate::base::limits::{self, Limits};
+use crate::base::name::mix;
+use std::cell::RefCell;
+
+/// The same large shapes meet again at every branch that leaves them alone.
+struct Recent {
+    limits: &'static Limits,
+    operands: (Shape, Shape),
+    union: Shape,
+}
+
+thread_local! {
+    /// A thread serves one question, during which a lambda's id names one text.
+    static RECENT: RefCell<Vec<Option<Recent>>> = const { RefCell::new(Vec::new()) };
+}
+
+impl Shape {
+    pub fn union<'a>(shapes: impl IntoIterator<Item = &'a Shape>) -> Shape {
+        shapes.into_iter().fold(Shape::NONE, |all, shape| all.join(shape))
+    }
+
+    pub fn include(&mut self, other: &Shape) {
+        if !other.is_none() {
+            *self = self.join(other);
+        }
+    }
+
+    pub fn join(&self, other: &Shape) -> Shape {
+        if other.is_none() || self == other {
+            return self.clone();
+        }
+        if self.is_none() {
+            return other.clone();
+        }
+        let (opaque, origins) = (self.opaque | other.opaque, self.origins | other.origins);
+        let address = joined_address((self.opaque, self.address), (other.opaque, other.address));
+        let named = self.named() | other.named();
+        let flat = || Shape::opaque(opaque, origins).at(address).naming(named);
+        if self.known.is_none() && other.known.is_none() {
+            return flat();
+        }
+        for (whole, other) in [(self, other), (other, self)] {
+            if whole.only_holds() && (other.known.is_none() || whole.has_same_parts(other)) {
+                let known = whole.known.clone().filter(|_| !origins.meets(Origins::UNTRACKED));
+                return Shape { known, ..flat() };
+            }
+            if (whole.opaque, whole.origins, whole.address) == (opaque, origins, address)
+                && whole.has_parts_of(other)
+            {
+                return whole.clone().naming(named);
+            }
+        }
+        match self.parts().len() + other.parts().len() < 8 && self.weight() + other.weight() < 12 {
+            true => self.built_with(other),
+            false => self.recently_built_with(other),
+        }
+    }
+
+    fn built_with(&self, other: &Shape) -> Shape {
+        let mut builder = Builder::default();
+        builder.add(self);
+        builder.add(other);
+        builder.finish()
+    }
+
+    fn recently_built_with(&self, other: &Shape) -> Shape {
+        let limits = limits::current();
+        let slot = (mix(mix(1, self.digest()), other.digest()) >> 32) as usize % limits::JOINS;
+        let found = RECENT.with_borrow(|recent| {
+            let found = recent.get(slot)?.as_ref()?;
+            (std::ptr::eq(found.limits, limits)
+                && (&found.operands.0, &found.operands.1) == (self, other))
+                .then(|| found.union.clone())
+        });
+        found.unwrap_or_else(|| {
+            let mut union = self.built_with(other);
+            // Shared parts make the next comparison a glance.
+            if let Some(same) = [self, other].into_iter().find(|each| each.has_same_parts(&union)) {
+                union.known = same.known.clone();
+            }
+            RECENT.with_borrow_mut(|recent| {
+                recent.resize_with(limits::JOINS, || None);
+                let operands = (self.clone(), other.clone());
+                recent[slot] = Some(Recent { limits, operands, union: union.clone() });
+            });
+            union
+        })
+    }
+
+    /// Whether it has parts, and all are code that its opaque kinds hold.
+    pub(super) fn only_holds(&self) -> bool {
+        self.known.as_ref().is_some_and(|known| known.kinds.is_empty())
+    }
+
+    /// Whether a glance shows that the other's known parts add nothing to this shape.
+    fn has_parts_of(&self, other: &Shape) -> bool {
+        match (&other.known, other.parts()) {
+            (None, _) => true,
+            (Some(known), _) if known.kinds.within(self.opaque) && !known.lists_code => {
+                self.address.is_none() && known.origins.bits() & !self.origins.bits() == 0
+            }
+            (_, [only]) => self.parts().contains(only),
+            _ => self.has_same_parts(other),
+        }
+    }
+}
+
+/// The address of the union of two sets of opaque kinds.
+pub(super) fn joined_address(a: (Kinds, Address), b: (Kinds, Address)) -> Address {
+    match (a, b) {
+        ((kinds, _), (_, only)) | ((_, only), (kinds, _)) if kinds.is_empty() => only,
+        ((kinds, _), (_, only)) | ((_, only), (kinds, _)) if !kinds.meets(Kinds::HOLDERS) => {
+            only.loose()
+        }
+        ((_, a), (_, b)) => a.join(b),
+    }
+}
