@@ -10,8 +10,9 @@ use crate::base::limits;
 use crate::base::name::{Atom, Mfa, mix};
 use crate::domain::Owner;
 use crate::domain::effects::{Action, Demand, Event, Reason, Site, Trace, Usage, reason};
-use crate::domain::ir::Apply;
+use crate::domain::ir::{Apply, Function};
 use crate::domain::shape::{Kinds, Origins, Shape};
+use crate::program::Module;
 
 /// A call of any of the names on any of the modules.
 #[derive(Clone, Copy)]
@@ -48,9 +49,14 @@ impl Interpreter<'_> {
         let shapes = self.eval_all([&call.module, &call.name].into_iter().chain(&call.args));
         let Some([module, name, args @ ..]) = shapes.as_deref() else { return Shape::NONE };
         let site = self.site(call.line);
+        // Only a value that is no module is to blame here. What a module does is its own affair.
         self.blaming([&call.module], std::slice::from_ref(module), |this, module, _| {
-            this.apply(&Shape::union(module), name, Args::Exactly(args), site)
-        })
+            match Shape::union(module) {
+                module if module.may_be(Kinds::OTHER_ATOM) => Shape::DATA,
+                other => this.apply(&other, name, Args::Exactly(args), site),
+            }
+        });
+        self.apply(module, name, Args::Exactly(args), site)
     }
 
     pub(super) fn apply(
@@ -201,7 +207,9 @@ impl Interpreter<'_> {
                 .exports
                 .iter()
                 .filter(|(name, found)| *found == arity && !name.as_str().starts_with("MACRO-"));
-            callees.extend(exports.map(|(name, _)| Mfa::new(module.context.module, *name, arity)));
+            let named = exports.map(|(name, _)| Mfa::new(module.context.module, *name, arity));
+            let dispatchers = dispatchers(&module, call.site);
+            callees.extend(named.filter(|callee| !dispatchers.contains(callee)));
         }
         callees.sort_unstable();
         self.emit(&undefined(), &call.via());
@@ -248,6 +256,22 @@ impl Interpreter<'_> {
             Reason::DynamicCall(call.names.single_atom(), call.args.arity()),
         )
     }
+}
+
+/// The functions that a macro wrote to reach the computed call at `site`, such as a controller's
+/// `call/2` and `action/2`. They are not asked to dispatch to themselves.
+fn dispatchers(module: &Module, site: Site) -> Vec<Mfa> {
+    let definitions = module.code().into_iter().flat_map(|code| code.definitions());
+    let (mut found, mut rest): (Vec<&Function>, Vec<&Function>) = definitions
+        .map(|definition| &definition.function)
+        .filter(|function| function.written_by.is_some())
+        .partition(|function| function.mfa == site.place.function);
+    while let Some(index) =
+        rest.iter().position(|caller| found.iter().any(|callee| caller.calls.contains(&callee.mfa)))
+    {
+        found.push(rest.swap_remove(index));
+    }
+    found.iter().map(|function| function.mfa).collect()
 }
 
 pub fn undefined() -> Event {

@@ -208,10 +208,10 @@ impl Interpreter<'_> {
             (Operation::Call, [fun, args @ ..]) => self.call_fun(fun, Args::Exactly(args), via),
             (Operation::Invoke(callee), args) => self.call_computed(callee, args, via),
             (Operation::Apply, [module, name, args @ ..]) => {
-                self.apply(module, name, Args::Exactly(args), via.site)
+                self.behind(via, |this| this.apply(module, name, Args::Exactly(args), via.site))
             }
             (Operation::Offer, [value, names, args @ ..]) => {
-                self.offer_within(value, names, args, via)
+                self.behind(via, |this| this.offer_within(value, names, args, via))
             }
             (Operation::Gather, [value, names]) => {
                 let mut all = value.anything_from();
@@ -231,6 +231,13 @@ impl Interpreter<'_> {
         };
         application.done.push((operation, values, result.clone()));
         result
+    }
+
+    /// Keeps the call that the user wrote as the first step to what an entry calls.
+    fn behind(&mut self, via: &Via, run: impl FnOnce(&mut Self) -> Shape) -> Shape {
+        let outcome = self.isolated(run);
+        self.relay(&outcome.effects, Some(via));
+        outcome.value
     }
 
     fn offer_within(&mut self, value: &Shape, names: &Shape, args: &[Shape], via: &Via) -> Shape {

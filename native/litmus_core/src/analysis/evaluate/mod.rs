@@ -189,10 +189,8 @@ impl<'a> Interpreter<'a> {
     fn new(lookup: &'a Lookup<'a>, root: &Body) -> Interpreter<'a> {
         // The function that joins implementations is made for the build, and so sees it.
         let is_joining = root.place.file == Place::nowhere();
-        let allowance = if is_joining { Owner::Project } else { root.place.owner }
-            .allowance(root.place.function.module);
 
-        // Nobody reads why the plumbing that a library's macro wrote is unknown.
+        // The plumbing that a library's macro wrote is read as that library's own code is.
         let is_plumbing = || {
             let module = lookup.module(root.place.function.module);
             let writer = module
@@ -201,9 +199,15 @@ impl<'a> Interpreter<'a> {
                 .and_then(|code| code.definition(root.place.function)?.function.written_by);
             writer.is_some_and(|writer| lookup.module(writer).context.owner == Owner::Dependency)
         };
+        let reader = match root.place.owner {
+            Owner::Project if is_plumbing() => Owner::Dependency,
+            owner => owner,
+        };
+        let allowance =
+            if is_joining { Owner::Project } else { reader }.allowance(root.place.function.module);
         Interpreter {
             lookup,
-            explains_unknowns: root.place.owner.explains_unknowns() && !is_plumbing(),
+            explains_unknowns: reader.explains_unknowns(),
             root: root.place.function,
             owner: if is_joining { Owner::Dependency } else { root.place.owner },
             frame: Frame::new(root.place, root.line, 0, false),
