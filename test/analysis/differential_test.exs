@@ -4,20 +4,9 @@ defmodule Litmus.Analysis.DifferentialTest do
 
   alias Litmus.Differential.{Library, Linked, Programs, Single, Subjects}
 
-  # A known gap: these hand back an improper list that they were given, and their entries say that
-  # the result is proper. The better answer ends as the argument does, and empties this list.
-  @improper [{Enum, :reverse, 2}, {Enum, :to_list, 1}, {OptionParser, :parse_head, 1}]
-
   test "whatever a library function fails with or returns is predicted, and its entry holds" do
     reports = Library.run(Subjects.modules(), seed: 1, calls: 60)
-
-    faults =
-      for report <- reports,
-          fault <- report.faults,
-          not (report.mfa in @improper and fault =~ ~r/ruled out .* returns .* \| /),
-          do: fault
-
-    assert faults == []
+    assert Enum.flat_map(reports, & &1.faults) == []
     assert reports |> Enum.map(&map_size(&1.seen)) |> Enum.sum() > 2000
   end
 

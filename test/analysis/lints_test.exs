@@ -1,0 +1,96 @@
+defmodule Litmus.Analysis.LintsTest do
+  use ExUnit.Case
+
+  alias Litmus.Test.StandIn
+
+  defp lints(body, others \\ "") do
+    build = StandIn.new("defmodule Vendor do\nend", "defmodule App do\n#{body}end\n#{others}")
+    for {name, function} <- StandIn.survey(build, "App", lints: true), lint <- function.lints, do: {name, lint}
+  end
+
+  test "a missing variant is one that something produces, and that is named" do
+    assert [{:pay, {:missing_variants, 4, :case, :inferred, [missing], {{_app, :charge, 1}, 4}}}] =
+             lints("""
+             def charge(cents), do: if(cents > 100, do: {:confirm, cents}, else: :ok)
+             def pay(cents) do
+               case charge(cents), do: (:ok -> "paid")
+             end
+             """)
+
+    assert Macro.to_string(missing) == "{:confirm, _}"
+  end
+
+  test "clauses that leave out only what cannot come are not findings" do
+    assert lints("""
+           def name(atom) when is_atom(atom) and not is_nil(atom), do: Atom.to_string(atom)
+           def name(text) when is_binary(text), do: text
+           def same?(x, x), do: true
+           def same?(_x, _y), do: false
+
+           def host(box) do
+             with {:ok, %URI{host: host}} <- open(box), do: host, else: (:empty -> nil)
+           end
+
+           defp open(box), do: if(box.full, do: {:ok, box.uri}, else: :empty)
+           def queue, do: (case Process.info(self(), :heap_size), do: ({_item, words} -> words))
+           def keys(map), do: (case map && Map.keys(map), do: (nil -> 0; [] -> 0; [_ | _] -> 1))
+           def up, do: word(:up)
+           defp word(way), do: (case way, do: (:up -> "+"))
+           """) == []
+  end
+
+  test "a path that can only fail is a finding, unless it fails on purpose" do
+    found =
+      lints("""
+      def lines(path), do: path |> File.read() |> String.split("\\n")
+      def read(path), do: with({:error, reason} <- File.read(path), do: "failed: " <> reason)
+      def refuse(why), do: raise(ArgumentError, why)
+      def read!(path), do: with({:error, reason} <- File.read(path), do: refuse(inspect(reason)))
+      """)
+
+    assert [lines: {:can_only_fail, 2, _}, read: {:can_only_fail, 3, _}] = Enum.sort(found)
+  end
+
+  test "a call on a module is not at fault because its implementations only fail" do
+    others = """
+    defmodule App.Store do
+      @callback stand_in_load(term) :: term
+    end
+
+    defmodule App.Empty do
+      @behaviour App.Store
+      def stand_in_load(id), do: Map.fetch!(%{}, id)
+    end
+    """
+
+    assert lints("def load(id), do: Process.get(:store).stand_in_load(id)\n", others) == []
+  end
+
+  test "a spec is contradicted by a variant that it leaves out, or by never returning" do
+    found =
+      lints("""
+      @spec find(map) :: {:ok, term}
+      def find(map), do: Map.fetch(map, :id)
+      @spec stop() :: :ok
+      def stop, do: exit(:done)
+      @spec halt() :: no_return
+      def halt, do: exit(:done)
+      """)
+
+    assert [find: {:contradicted_spec, _, [:error]}, stop: {:contradicted_spec, _, []}] =
+             Enum.sort(found)
+  end
+
+  test "a dead handler that is near a real reason suggests that" do
+    assert [{:go, {:dead_handler, _line, :catch, [], {:throw, near}}}] =
+             lints("""
+             def go(x) do
+               if x, do: throw({:notsup, x, 1})
+             catch
+               :notsup -> nil
+             end
+             """)
+
+    assert Macro.to_string(near) =~ "{:notsup, _, "
+  end
+end

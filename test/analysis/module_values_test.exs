@@ -1,0 +1,108 @@
+defmodule Litmus.Analysis.ModuleValuesTest do
+  use ExUnit.Case
+
+  alias Litmus.Test.StandIn
+
+  @library """
+  defmodule Vendor.Adapter do
+    @callback stand_in_send(term) :: :ok
+  end
+
+  defmodule Vendor.Local do
+    @behaviour Vendor.Adapter
+    def stand_in_send(_mail), do: :ok
+  end
+
+  defmodule Vendor do
+    def deliver(%{adapter: adapter}, mail), do: adapter.stand_in_send(mail)
+    def deliver(mail), do: Application.fetch_env!(:vendor, :adapter).stand_in_send(mail)
+  end
+  """
+
+  @project """
+  defmodule App do
+    def local(mail), do: Vendor.deliver(%{adapter: Vendor.Local}, mail)
+    def configured(mail), do: Process.get(:adapter, Vendor.Local).stand_in_send(mail)
+    def undeclared(mail), do: Process.get(:adapter, Vendor.Local).stand_in_other(mail)
+  end
+  """
+
+  defp adapter(name, error) do
+    """
+    defmodule App.#{name} do
+      @behaviour Vendor.Adapter
+      def stand_in_send(mail), do: if(mail, do: :ok, else: raise(#{error}))
+    end
+    """
+  end
+
+  test "a module that is passed is called, and one that is not joins the build's implementations" do
+    build = StandIn.new(@library, @project <> adapter("Smtp", "File.Error"))
+    functions = StandIn.survey(build)
+    assert {functions.local.level, functions.local.errors} == {:pure, []}
+    assert functions.configured.errors == [File.Error]
+    assert functions.undeclared.level == :unknown
+  end
+
+  test "with an open world such a call is unknown, and a passed module is still followed" do
+    build = StandIn.new(@library, @project)
+    functions = StandIn.survey(build, "App", closed_world: false)
+    assert {functions.local.level, functions.configured.level} == {:pure, :unknown}
+  end
+
+  test "a controller's dispatcher joins its actions, and not itself" do
+    build =
+      StandIn.new(
+        """
+        defmodule Vendor do
+          defmacro __using__(_opts) do
+            quote do
+              def call(conn, name), do: action(Map.put(conn, :action, name), [])
+              def action(conn, _opts), do: apply(__MODULE__, conn.action, [conn, conn.params])
+            end
+          end
+        end
+        """,
+        """
+        defmodule App do
+          use Vendor
+          def show(_conn, params), do: Map.fetch!(params, "id")
+        end
+        """
+      )
+
+    assert %{level: :exceptions, errors: [KeyError]} = StandIn.survey(build).action
+  end
+
+  test "after edits of implementations, a model, a dependency or a line, answers equal cold ones" do
+    :rand.seed(:exsss, {4, 5, 6})
+    build = StandIn.new(@library, @project)
+    errors = ~w(File.Error KeyError URI.Error)
+
+    edits = [
+      fn ->
+        adapters = Enum.take_random(~w(Smtp Queue), Enum.random(0..2))
+        added = Enum.map_join(adapters, &adapter(&1, Enum.random(errors)))
+        StandIn.compile(build, :app, String.duplicate("\n", Enum.random(0..2)) <> @project <> added)
+      end,
+      fn ->
+        body = Enum.random([":ok", "throw(:full)", "exit(:down)"])
+        StandIn.compile(build, :vendor, String.replace(@library, "do: :ok", "do: #{body}"))
+      end,
+      fn ->
+        entry = ~s("#{Enum.random(~w(deliver/2 absent/0))}": {"errors": ["%#{Enum.random(errors)}{}"]})
+        StandIn.model(build, :vendor, ~s("functions": {"Vendor": {#{entry}}}))
+      end
+    ]
+
+    answers =
+      for _edit <- 1..24 do
+        Enum.random(edits).()
+        cold = StandIn.survey(build, "App", cache: false)
+        assert StandIn.survey(build) == cold
+        cold
+      end
+
+    assert length(Enum.uniq(answers)) > 10
+  end
+end
