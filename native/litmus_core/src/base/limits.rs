@@ -31,8 +31,8 @@ pub const SHAPE_WIDTH: usize = 120;
 /// The longest string literal that is told apart from other binaries.
 pub const TEXT_BYTES: usize = 80;
 
-/// Unions of large shapes that each thread remembers.
-pub const JOINS: usize = 1 << 13;
+/// Large shapes that each thread remembers, and as many unions of them.
+pub const RECENT_SHAPES: usize = 1 << 13;
 
 /// The arguments whose code is followed.
 pub const ARGUMENTS: usize = 15;

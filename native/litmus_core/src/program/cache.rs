@@ -163,7 +163,11 @@ impl Subject {
             Subject::Module(name) => Value::tagged("module", name),
             Subject::Implementations(protocol) => Value::tagged("implementations", protocol),
             Subject::Candidates(among, name, arity) => {
-                Value::tuple([(among == Among::Exporters).into(), name.into(), arity.into()])
+                let among = match among {
+                    Among::Behaviour(behaviour) => behaviour.into(),
+                    _ => (among == Among::Exporters).into(),
+                };
+                Value::tuple([among, name.into(), arity.into()])
             }
             Subject::Callbacks => Value::Atom("callbacks"),
         }
@@ -176,7 +180,11 @@ impl Subject {
                 name.atom().map(Subject::Implementations)
             }
             Tuple([Tuple([Word(all), name, arity]), ..]) => {
-                let among = if *all == "true" { Among::Exporters } else { Among::Behaviours };
+                let among = match *all {
+                    "true" => Among::Exporters,
+                    "false" => Among::Behaviours,
+                    behaviour => Among::Behaviour(Atom::new(behaviour)),
+                };
                 Some(Subject::Candidates(among, name.atom()?, arity.index()?))
             }
             Tuple([Word("callbacks"), ..]) => Some(Subject::Callbacks),

@@ -78,6 +78,10 @@ impl World<'_> {
         let exporters = self.exporters().get(&(name, arity)).into_iter().flatten().copied();
         let is_candidate = |module: &Atom| match among {
             Among::Behaviours => self.implements(&self.module(*module), name, arity),
+            Among::Behaviour(behaviour) => {
+                let module = self.module(*module);
+                module.implements(behaviour) && self.implements(&module, name, arity)
+            }
             Among::Exporters => !self.is_defstruct(&self.module(*module), name, arity),
         };
         let found: Arc<[Atom]> = exporters.filter(is_candidate).collect();

@@ -111,7 +111,9 @@ pub fn whitelist(world: &World) -> Value {
             }),
             Target::Defined(definition) => {
                 let solved = definition.summary()?;
-                with_callees(world, |lookup| evaluate::exposed(lookup, &definition, &solved, None))
+                with_callees(world, |lookup| {
+                    evaluate::exposed(lookup, &definition, &solved, None, None)
+                })
             }
             _ => return None,
         };
@@ -237,7 +239,15 @@ fn describe(
             &outcome.map_or(Shape::DATA, |outcome| outcome.value.clone()),
         );
     }
-    let inferred = || Some(evaluate::exposed(lookup, definition, solved.as_ref()?, given));
+    // An assumed function's own text is still held to its promises.
+    let observed = match question {
+        Question::Details { lints, .. } if definition.replacement().is_none() => {
+            Some(observe(lookup, definition, given, lints))
+        }
+        _ => None,
+    };
+    let watched = observed.as_ref().map(|observed| &observed.causes);
+    let inferred = || Some(evaluate::exposed(lookup, definition, solved.as_ref()?, given, watched));
     let effects = by_entry.map(|outcome| outcome.effects).or_else(inferred);
     let is_stub = function.role == Role::Nif && definition.declared.raises.is_none();
     let is_unknown = is_stub && entry.is_none();
@@ -248,12 +258,11 @@ fn describe(
         is_assumed: assumed.is_some(),
         raw_reasons,
     };
-    let Question::Details { paths, lints, promised } = question else { return seen.summary() };
-    // An assumed function's own text is still held to its promises.
-    let mut observations = match effects.as_ref().filter(|_| definition.replacement().is_some()) {
-        Some(effects) => Observations { causes: effects.clone(), ..Observations::default() },
-        None => observe(lookup, definition, given, lints),
-    };
+    let Question::Details { paths, promised, .. } = question else { return seen.summary() };
+    let mut observations = observed.unwrap_or_else(|| Observations {
+        causes: effects.clone().unwrap_or_default(),
+        ..Observations::default()
+    });
     for cycle in solved.iter().flat_map(|solved| &solved.cycle) {
         observations.causes.add_traced(&Event::Diverges, cycle);
     }

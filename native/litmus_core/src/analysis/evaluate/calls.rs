@@ -164,7 +164,7 @@ impl Interpreter<'_> {
             None if self.can_afford(definition, &solved, args) => {
                 self.specialize(definition, &solved, args, via)
             }
-            None => return self.apply_summary(definition, &solved.outcome, args, via),
+            None => return self.call_by_summary(definition, &solved, args, via),
         };
         self.relay(&outcome.effects, Some(via));
         outcome.value
@@ -174,30 +174,32 @@ impl Interpreter<'_> {
     pub(super) fn run_definition(&mut self, definition: &Definition, args: &[Shape]) -> Outcome {
         let outcome = self.isolated(|this| this.run_text(definition, args, false));
         let mut outcome = self.correct(definition, outcome, args);
+        self.add_declared(definition, &mut outcome.effects);
+        outcome
+    }
+
+    /// Adds what callers have to expect beyond what the text does.
+    pub(super) fn add_declared(&self, definition: &Definition, effects: &mut Effects) {
         let site = definition.function.body.site();
         if definition.function.inlined {
             let is_own = |fact: &&Fact| {
                 matches!(fact.trace.first().action, Action::NoMatch(Construct::Function, _))
             };
-            let unmatched =
-                outcome.effects.facts().iter().find(is_own).map(|fact| fact.trace.clone());
+            let unmatched = effects.facts().iter().find(is_own).map(|fact| fact.trace.clone());
             unmatched.inspect(|trace| {
-                outcome.effects.add_traced(&Event::defect(reason!("case_clause", 2)), trace)
+                effects.add_traced(&Event::defect(reason!("case_clause", 2)), trace)
             });
         }
         // A real path explains more than the declaration, however much longer it is.
         for event in definition.declared.events(self.lookup.raw_reasons()) {
-            let real = outcome
-                .effects
+            let real = effects
                 .facts()
                 .iter()
                 .find(|fact| fact.event.resembles(&event))
                 .map(|fact| fact.trace.clone());
-            outcome
-                .effects
+            effects
                 .add_traced(&event, &real.unwrap_or_else(|| Trace::origin(site, Action::Declared)));
         }
-        outcome
     }
 
     /// What the function itself does.

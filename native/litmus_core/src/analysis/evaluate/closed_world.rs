@@ -8,6 +8,7 @@ use super::closures::{Args, anything_from};
 use super::{Interpreter, Via};
 use crate::base::limits;
 use crate::base::name::{Atom, Mfa, atom};
+use crate::domain::Owner;
 use crate::domain::effects::{Action, Bound, Class, Event, Reason, Site, Tier};
 use crate::domain::ir::Among;
 use crate::domain::ir::Selectors;
@@ -35,13 +36,27 @@ impl Interpreter<'_> {
             value = self.call_described(call);
             // A model may say that its behaviour has too many implementations to join.
             if !value.as_ref().is_some_and(|value| value.origins().meets(Origins::UNTRACKED)) {
-                let among = if is_reflection(name) { Among::Exporters } else { Among::Behaviours };
+                let among = self.among(name, args.len(), call.site);
                 let joined = self.call_joined(among, name, args, call);
                 value = value.into_iter().chain(joined).reduce(|all, value| all.join(&value));
             }
             value.iter().for_each(|_| self.emit(&Event::ClosedWorld, &call.via()));
         }
         value.unwrap_or_else(|| self.call_unknown(call))
+    }
+
+    /// A library that calls a callback of its own means the implementations of its own behaviour.
+    fn among(&self, name: Atom, arity: usize, site: Site) -> Among {
+        let caller = site.place.function.module;
+        let declares = || {
+            let module = self.lookup.module(caller);
+            module.code().is_ok_and(|code| code.types.callbacks.contains(&(name, arity)))
+        };
+        match site.place.owner {
+            _ if is_reflection(name) => Among::Exporters,
+            Owner::Dependency if declares() => Among::Behaviour(caller),
+            _ => Among::Behaviours,
+        }
     }
 
     /// What the models say of every behaviour with this callback, if they say anything.

@@ -73,20 +73,34 @@ pub fn unsupplied(arity: usize) -> Vec<Shape> {
 }
 
 /// An answer about the function alone: for the arguments that it is `given`, or else for any.
+/// What was `watched` on the same arguments saves evaluating it again.
 pub fn exposed(
     lookup: &Lookup,
     definition: &Definition,
     solved: &Solved,
     given: Option<&[Shape]>,
+    watched: Option<&Effects>,
 ) -> Effects {
     let mut interpreter = Interpreter::new(lookup, &definition.function.body);
     let summary = &solved.outcome.effects;
-    let mut effects = summary.clone();
-    if given.is_some() || summary.callbacks().any(|(callback, _)| callback.awaits_module()) {
-        let any = unsupplied(definition.mfa().arity);
-        effects = interpreter.run_definition(definition, given.unwrap_or(&any)).effects;
-        solved.cycle.iter().for_each(|trace| effects.add_traced(&Event::Diverges, trace));
-    }
+    let awaits = summary.callbacks().any(|(callback, _)| callback.awaits_module());
+    let any = unsupplied(definition.mfa().arity);
+    let mut effects = match (given, watched) {
+        (None, _) if !awaits => summary.clone(),
+        (_, Some(watched)) => {
+            let mut effects = Effects::default();
+            effects.extend(watched, None);
+            interpreter.add_declared(definition, &mut effects);
+            effects
+        }
+        (None, None) if summary.has(&Event::Unknown) => {
+            let via = interpreter.via(interpreter.frame.line, Action::Call(definition.mfa()));
+            interpreter.fuel.ration(0);
+            interpreter.isolated(|this| this.instantiate(&solved.outcome, &any, &via)).effects
+        }
+        _ => interpreter.run_definition(definition, given.unwrap_or(&any)).effects,
+    };
+    solved.cycle.iter().for_each(|trace| effects.add_traced(&Event::Diverges, trace));
     interpreter.expose(&mut effects);
     effects
 }

@@ -4,7 +4,7 @@ use super::corrections::by_case;
 use super::{Interpreter, Via};
 use crate::base::limits;
 use crate::base::name::mix;
-use crate::domain::effects::{Class, Effects, Event, Outcome, Tier};
+use crate::domain::effects::{Class, Effects, Event, Outcome, Tier, Usage};
 use crate::domain::ir::Role;
 use crate::domain::shape::Shape;
 use crate::program::{Definition, Solved};
@@ -33,10 +33,38 @@ impl Interpreter<'_> {
             self.relay(&special.effects, Some(via));
             special.value
         } else {
-            self.apply_summary(definition, &solved.outcome, args, via)
+            self.call_by_summary(definition, solved, args, via)
         };
         self.fuel.end_call(outer);
         value
+    }
+
+    /// A summary that runs code is applied only once to the same arguments.
+    pub(super) fn call_by_summary(
+        &mut self,
+        definition: &Definition,
+        solved: &Solved,
+        args: &[Shape],
+        via: &Via,
+    ) -> Shape {
+        let apply = |this: &mut Self| this.apply_summary(definition, &solved.outcome, args, via);
+        let puts_off = solved
+            .outcome
+            .effects
+            .callbacks()
+            .any(|(callback, _)| matches!(callback.usage, Usage::Module(..)));
+        if !puts_off || self.lookup.is_own(solved) || !args.iter().any(Shape::lists_code) {
+            return apply(self);
+        }
+        let id = mix(definition.mfa().digest(), via.site.digest());
+        let outcome = self.remembered(id, args, |this| {
+            let outcome = this.isolated(apply);
+            // It is as good as it will get, with fuel or without.
+            this.fuel.replace_starved(false);
+            outcome
+        });
+        self.relay(&outcome.effects, None);
+        outcome.value
     }
 
     /// The summary had fuel for each of its own calls, so it may know better than a starved run.

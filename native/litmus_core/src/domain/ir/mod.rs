@@ -66,6 +66,8 @@ pub type Selectors = [Option<Atom>; 2];
 pub enum Among {
     /// Those that implement a behaviour with this callback.
     Behaviours,
+    /// Those that implement this behaviour.
+    Behaviour(Atom),
     /// All that export the function.
     Exporters,
 }

@@ -2,11 +2,11 @@
 
 use super::ints::SIGNS;
 use super::join::joined_address;
-use super::{Address, Code, Ints, Key, Kinds, Known, Origins, Part, Shape};
+use super::{Address, Code, Ints, Key, Kinds, Known, Origins, Part, Shape, recent};
 use crate::base::limits;
 use crate::base::name::mix;
 use smallvec::SmallVec;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 #[derive(Default)]
 pub struct Builder {
@@ -108,7 +108,7 @@ impl Builder {
         let mut shape =
             Shape::opaque(self.opaque, self.origins).at(self.address).naming(self.named);
         if !self.parts.is_empty() {
-            shape.known = Some(Arc::new(measure(self.parts)));
+            shape.known = Some(recent::shared(measure(self.parts)));
         }
         match shape.depth() {
             depth if depth > limits.shape_depth => shape.truncate(limits.shape_depth - 2),

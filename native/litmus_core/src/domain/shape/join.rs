@@ -1,21 +1,6 @@
 //! The union of two shapes, which is the commonest operation of the analysis.
 
-use super::{Address, Builder, Kinds, Origins, Shape};
-use crate::base::limits::{self, Limits};
-use crate::base::name::mix;
-use std::cell::RefCell;
-
-/// The same large shapes meet again at every branch that leaves them alone.
-struct Recent {
-    limits: &'static Limits,
-    operands: (Shape, Shape),
-    union: Shape,
-}
-
-thread_local! {
-    /// A thread serves one question, during which a lambda's id names one text.
-    static RECENT: RefCell<Vec<Option<Recent>>> = const { RefCell::new(Vec::new()) };
-}
+use super::{Address, Builder, Kinds, Origins, Shape, recent};
 
 impl Shape {
     pub fn union<'a>(shapes: impl IntoIterator<Item = &'a Shape>) -> Shape {
@@ -55,7 +40,7 @@ impl Shape {
         }
         match self.parts().len() + other.parts().len() < 8 && self.weight() + other.weight() < 12 {
             true => self.built_with(other),
-            false => self.recently_built_with(other),
+            false => recent::union(self, other, || self.built_with(other)),
         }
     }
 
@@ -64,30 +49,6 @@ impl Shape {
         builder.add(self);
         builder.add(other);
         builder.finish()
-    }
-
-    fn recently_built_with(&self, other: &Shape) -> Shape {
-        let limits = limits::current();
-        let slot = (mix(mix(1, self.digest()), other.digest()) >> 32) as usize % limits::JOINS;
-        let found = RECENT.with_borrow(|recent| {
-            let found = recent.get(slot)?.as_ref()?;
-            (std::ptr::eq(found.limits, limits)
-                && (&found.operands.0, &found.operands.1) == (self, other))
-                .then(|| found.union.clone())
-        });
-        found.unwrap_or_else(|| {
-            let mut union = self.built_with(other);
-            // Shared parts make the next comparison a glance.
-            if let Some(same) = [self, other].into_iter().find(|each| each.has_same_parts(&union)) {
-                union.known = same.known.clone();
-            }
-            RECENT.with_borrow_mut(|recent| {
-                recent.resize_with(limits::JOINS, || None);
-                let operands = (self.clone(), other.clone());
-                recent[slot] = Some(Recent { limits, operands, union: union.clone() });
-            });
-            union
-        })
     }
 
     /// Whether it has parts, and all are code that its opaque kinds hold.

@@ -20,6 +20,7 @@ mod list;
 mod map;
 mod meet;
 mod part;
+mod recent;
 mod supply;
 #[cfg(test)]
 mod tests;
