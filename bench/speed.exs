@@ -1,6 +1,9 @@
-# Times Litmus beside `:beam_lib`, `:xref` and Dialyzer, and on generated code of two sizes.
+# Times Litmus beside `:beam_lib`, `:xref` and Dialyzer.
 #
-#     MIX_ENV=test mix run bench/speed.exs [--rounds 5] [--no-dialyzer]
+#     MIX_ENV=test mix run bench/speed.exs [FOLDER] [--rounds 5] [--no-dialyzer] [--scale]
+#
+# FOLDER holds compiled applications, as a project's `_build/dev/lib` does. Without one the work is
+# Elixir and OTP's core. `--scale` adds generated code of two sizes.
 #
 # Every measurement has a VM of its own, and they take turns within each round. The figures are
 # medians. Memory is the peak above the VM as it was just before, read from Linux's /proc.
@@ -11,6 +14,7 @@ defmodule Bench.Speed do
   @scales [modules: 500, chain: 5_000, cycle: 5_000]
 
   def main(["--measure" | job]) do
+    files() |> Enum.map(&Path.dirname/1) |> Enum.uniq() |> Enum.each(&Code.append_path/1)
     run = prepare(job)
     :erlang.garbage_collect()
     File.write!("/proc/self/clear_refs", "5")
@@ -20,8 +24,11 @@ defmodule Bench.Speed do
   end
 
   def main(argv) do
-    {opts, []} = OptionParser.parse!(argv, strict: [rounds: :integer, dialyzer: :boolean])
+    switches = [rounds: :integer, dialyzer: :boolean, scale: :boolean]
+    {opts, folders} = OptionParser.parse!(argv, strict: switches)
     rounds = Keyword.get(opts, :rounds, 5)
+    Enum.each(folders, &System.put_env("LITMUS_BENCH_FOLDER", Path.expand(&1)))
+    if files() == [], do: Mix.raise("#{folders} holds no compiled application")
     IO.puts("Elixir #{System.version()}, OTP #{System.otp_release()}, #{length(files())} modules")
     measure(["cached"])
 
@@ -33,6 +40,10 @@ defmodule Bench.Speed do
     for {job, {time, memory}} <- Enum.zip(jobs, results) ++ once,
         do: row([job, "#{show(time)} s", show(time / read), "#{round(memory)} MB"])
 
+    if opts[:scale], do: scale(rounds)
+  end
+
+  defp scale(rounds) do
     [{elixir, _}, {string, _}] = medians([["read-elixir"], ["string"]], rounds)
     IO.puts("\nString: #{show(string)} s, #{show(string / elixir)} times reading Elixir's ASTs")
 
@@ -49,7 +60,7 @@ defmodule Bench.Speed do
   end
 
   defp prepare(["read"]), do: reader(files())
-  defp prepare(["read-elixir"]), do: reader(files([:elixir]))
+  defp prepare(["read-elixir"]), do: reader(core([:elixir]))
   defp prepare(["string"]), do: analysis([String], cache: false)
   defp prepare(["cold"]), do: analysis(modules(files()), cache: false)
   defp prepare(["cached"]), do: analysis(modules(files()), [])
@@ -82,7 +93,19 @@ defmodule Bench.Speed do
   defp analysis(modules, opts),
     do: fn -> {:ok, _results} = Litmus.analyze_exceptions(modules, opts) end
 
-  defp files(apps \\ [:erts, :kernel, :stdlib, :elixir]) do
+  defp files do
+    case System.fetch_env("LITMUS_BENCH_FOLDER") do
+      {:ok, folder} ->
+        for file <- Path.wildcard(Path.join(folder, "*/ebin/*.beam")),
+            not String.contains?(file, "/litmus/ebin/"),
+            do: String.to_charlist(file)
+
+      :error ->
+        core([:erts, :kernel, :stdlib, :elixir])
+    end
+  end
+
+  defp core(apps) do
     for app <- apps,
         dir = if(app == :elixir, do: :code.lib_dir(app), else: otp_dir(app)),
         file <- Path.wildcard(Path.join(dir, "ebin/*.beam")),

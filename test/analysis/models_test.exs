@@ -76,15 +76,20 @@ defmodule Litmus.Analysis.ModelsTest do
     StandIn.model(build, :vendor, bad)
     assert StandIn.survey(build).fetch.level == :unknown
     assert {:ok, [%{status: {:invalid, problem}}]} = Engine.models(StandIn.options(build))
-    assert problem =~ "Vendor.fetch/2"
+    assert problem =~ ~s(Vendor "fetch/2")
 
     path = StandIn.model(build, :app, bad)
     assert {:error, {:model, message}} = Engine.models([models: [path]] ++ StandIn.options(build))
-    assert message =~ path and message =~ "Vendor.fetch/2"
+    assert message =~ path and message =~ ~s(Vendor "fetch/2")
   end
 
   test "a library's model cannot speak for other code", %{build: build} do
-    StandIn.model(build, :vendor, ~s("functions": {"Map": {"fetch!/2": {}}, "App.Repo": {"one/1": {}}}))
+    StandIn.model(
+      build,
+      :vendor,
+      ~s("functions": {"Map": {"fetch!/2": {}}, "App.Repo": {"one/1": {}}})
+    )
+
     assert StandIn.survey(build).one.errors == [KeyError]
   end
 
@@ -99,8 +104,10 @@ defmodule Litmus.Analysis.ModelsTest do
     entry = ~s("all/1 one/1": {"errors": ["%File.Error{}"], "tags": ["database"]})
     StandIn.model(build, :vendor, ~s("generated": {"Vendor": {#{entry}}}))
 
-    assert %{all: %{errors: [File.Error], tags: [:database]}, one: %{errors: [KeyError], tags: []}} =
-             StandIn.survey(build)
+    assert %{
+             all: %{errors: [File.Error], tags: [:database]},
+             one: %{errors: [KeyError], tags: []}
+           } = StandIn.survey(build)
   end
 
   test "an entry for a callback stands for the libraries' implementations", %{build: build} do
@@ -112,7 +119,13 @@ defmodule Litmus.Analysis.ModelsTest do
 
   test "a literal is charged where it is written", %{build: build} do
     assert StandIn.survey(build).page.errors == []
-    StandIn.model(build, :vendor, ~s|"literals": {"Vendor.Page": {"calls": ["visit($1)"], "returns": "$1"}}|)
+
+    StandIn.model(
+      build,
+      :vendor,
+      ~s|"literals": {"Vendor.Page": {"calls": ["visit($1)"], "returns": "$1"}}|
+    )
+
     assert StandIn.survey(build).page.errors == [KeyError]
   end
 

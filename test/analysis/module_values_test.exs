@@ -83,14 +83,21 @@ defmodule Litmus.Analysis.ModuleValuesTest do
       fn ->
         adapters = Enum.take_random(~w(Smtp Queue), Enum.random(0..2))
         added = Enum.map_join(adapters, &adapter(&1, Enum.random(errors)))
-        StandIn.compile(build, :app, String.duplicate("\n", Enum.random(0..2)) <> @project <> added)
+
+        StandIn.compile(
+          build,
+          :app,
+          String.duplicate("\n", Enum.random(0..2)) <> @project <> added
+        )
       end,
       fn ->
         body = Enum.random([":ok", "throw(:full)", "exit(:down)"])
         StandIn.compile(build, :vendor, String.replace(@library, "do: :ok", "do: #{body}"))
       end,
       fn ->
-        entry = ~s("#{Enum.random(~w(deliver/2 absent/0))}": {"errors": ["%#{Enum.random(errors)}{}"]})
+        entry =
+          ~s("#{Enum.random(~w(deliver/2 absent/0))}": {"errors": ["%#{Enum.random(errors)}{}"]})
+
         StandIn.model(build, :vendor, ~s("functions": {"Vendor": {#{entry}}}))
       end
     ]

@@ -29,7 +29,9 @@ defmodule Litmus.Test.StandIn do
     ebin = ebin(build, app)
     File.rm_rf!(ebin)
     File.mkdir_p!(ebin)
-    text = String.replace(named(build, source), ~r/^defmodule .* do$/m, "\\0 @compile :debug_info")
+
+    text =
+      String.replace(named(build, source), ~r/^defmodule .* do$/m, "\\0 @compile :debug_info")
 
     {beams, _warnings} =
       ExUnit.CaptureIO.with_io(:stderr, fn -> with_debug_info(text, "#{app}.ex") end)
@@ -75,7 +77,9 @@ defmodule Litmus.Test.StandIn do
   @spec module(t, String.t()) :: module
   def module(build, name), do: Module.concat([named(build, name)])
 
-  defp named(build, text), do: String.replace(text, ~r/\b(Vendor|App)\b/, "#{inspect(build.root)}.\\1")
+  defp named(build, text),
+    do: String.replace(text, ~r/\b(Vendor|App)\b/, "#{inspect(build.root)}.\\1")
+
   defp ebin(build, app), do: Path.join([build.folder, "#{app}", "ebin"])
 
   # `mix test` compiles without it.
