@@ -132,9 +132,13 @@ pub fn debug_info(body: Value) -> Value {
 
 /// A `.beam` file that exports `go/0`.
 pub fn beam(module: &str, debug_info: &[u8]) -> Vec<u8> {
+    beam_of_arity(module, 0, debug_info)
+}
+
+pub fn beam_of_arity(module: &str, arity: usize, debug_info: &[u8]) -> Vec<u8> {
     let word = |value: usize| (value as u32).to_be_bytes();
     let atoms = [&word(2)[..], &[module.len() as u8], module.as_bytes(), b"\x02go"].concat();
-    let exports = [1, 2, 0, 0].map(word).concat();
+    let exports = [1, 2, arity, 0].map(word).concat();
     let chunk = |(id, data): (&[u8; 4], &[u8])| {
         [id, &word(data.len())[..], data, &[0; 3][..data.len().next_multiple_of(4) - data.len()]]
             .concat()
