@@ -118,6 +118,8 @@ pub struct Limits {
     pub targets: usize,
     /// Implementations that one call on an unknown module joins.
     pub implementations: usize,
+    /// Modules that are asked about themselves one by one, before all in the build are at once.
+    pub reflected_modules: usize,
     pub steps_per_node: u64,
     /// The multiple of a function's allowance at which the rest of it is unknown.
     pub function_overrun: u64,
@@ -156,6 +158,7 @@ const USUAL: Limits = Limits {
     usefulness_steps: 200_000,
     targets: 64,
     implementations: 1_000,
+    reflected_modules: 8,
     steps_per_node: 4,
     function_overrun: 10,
     revisited_cycle: 10,
@@ -206,6 +209,7 @@ pub fn tiny(mut seed: u64) -> &'static Limits {
         usefulness_steps: pick(0..=40) as usize,
         targets: pick(1..=3) as usize,
         implementations: pick(1..=4) as usize,
+        reflected_modules: pick(0..=2) as usize,
         steps_per_node: pick(0..=2),
         function_overrun: pick(2..=10),
         revisited_cycle: pick(0..=2) as usize,

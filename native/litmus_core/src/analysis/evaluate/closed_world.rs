@@ -162,6 +162,6 @@ impl Interpreter<'_> {
 }
 
 /// Whether it is named as the functions are by which libraries' macros describe a module.
-fn is_reflection(name: Atom) -> bool {
+pub(super) fn is_reflection(name: Atom) -> bool {
     name.as_str().starts_with("__") && !matches!(name.as_str(), "__info__")
 }

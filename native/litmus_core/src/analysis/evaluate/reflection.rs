@@ -4,9 +4,11 @@
 //! Only a module that the code names is called. A caller may name one, so the summary says so.
 
 use super::apply::{Applied, undefined};
+use super::closed_world::is_reflection;
 use super::closures::{Args, anything_from};
 use super::{Interpreter, Via};
 use crate::base::error::ModuleError;
+use crate::base::limits;
 use crate::base::name::{Atom, Mfa, atom};
 use crate::domain::Owner;
 use crate::domain::effects::{Action, Demand, Site, Usage, unnamed};
@@ -126,19 +128,23 @@ impl Interpreter<'_> {
 
     fn call_name_on_named(&mut self, name: Atom, call: Applied) -> Shape {
         let Args::Exactly(args) = call.args else { return self.call_unknown(call) };
-        let mut result = Shape::NONE;
-        for module in call.modules.named_modules() {
-            let found = self.lookup.module(module);
-            let is_absent = matches!(found.header, Err(ModuleError::NotFound));
-            if !is_absent && found.may_have(name, args.len()) {
-                result.include(&self.call_module(
-                    Mfa::new(module, name, args.len()),
-                    call.args,
-                    call.site,
-                ));
-            }
+        let has_it = |module: &Atom| {
+            let found = self.lookup.module(*module);
+            !matches!(found.header, Err(ModuleError::NotFound)) && found.may_have(name, args.len())
+        };
+        let mut modules: Vec<Atom> = call.modules.named_modules().filter(has_it).collect();
+        // A value that may be any of many schemas is as good as any schema, and those are joined once.
+        let is_crowd = is_reflection(name) && modules.len() > limits::current().reflected_modules;
+        if is_crowd {
+            let joined = self.lookup.candidates(Among::Exporters, name, args.len());
+            modules.retain(|module| joined.binary_search(module).is_err());
         }
-        if call.modules.may_be_any_module() {
+        let mut result = Shape::NONE;
+        for module in modules {
+            let callee = Mfa::new(module, name, args.len());
+            result.include(&self.call_module(callee, call.args, call.site));
+        }
+        if is_crowd || call.modules.may_be_any_module() {
             result
                 .include(&self.call_joined(Among::Exporters, name, args, call).unwrap_or_default());
         }
