@@ -14,6 +14,8 @@ use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock};
 
 type Callbacks = Vec<((Atom, usize), Bound)>;
+/// The modules to look among, and a function's name and arity.
+type Search = (Among, Atom, usize);
 
 /// Each is made once for a question, when it is first wanted.
 #[derive(Default)]
@@ -22,7 +24,7 @@ pub struct Indexes {
     callbacks: OnceLock<Callbacks>,
     /// By name and arity, the modules of the build that export it, in order.
     exporters: OnceLock<FxHashMap<(Atom, usize), Vec<Atom>>>,
-    candidates: Mutex<FxHashMap<(Among, Atom, usize), Arc<[Atom]>>>,
+    candidates: Mutex<FxHashMap<Search, Arc<[Atom]>>>,
 }
 
 impl World<'_> {

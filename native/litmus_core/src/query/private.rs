@@ -24,7 +24,7 @@ struct Calls {
 /// The arguments of the `wanted` private functions, and of those on the way to them.
 pub fn arguments(lookup: &Lookup, code: &Code, wanted: Vec<Mfa>) -> Arguments {
     let callers = leading_to(code, wanted);
-    let private = |mfa: &Mfa| code.definition(*mfa).is_some_and(|found| is_private(found));
+    let private = |mfa: &Mfa| code.definition(*mfa).is_some_and(is_private);
     let mut pending: BTreeSet<Mfa> = callers.iter().copied().filter(|mfa| !private(mfa)).collect();
     let (mut arguments, mut rounds) = (Arguments::default(), FxHashMap::<Mfa, u32>::default());
     while let Some(caller) = pending.pop_first().and_then(|mfa| code.definition(mfa)) {

@@ -15,6 +15,7 @@ use crate::domain::effects::{Event, Level, Tier};
 use crate::domain::ir::{Function, FunctionKind, Role};
 use crate::domain::shape::Shape;
 use crate::program::{Definition, Module, Target, World};
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -49,11 +50,19 @@ impl Question {
     }
 }
 
+/// As much of a module's answer as could be given so far.
+#[derive(Default)]
+struct Draft {
+    given: Option<Arguments>,
+    functions: FxHashMap<Mfa, Value>,
+    whole: Option<Vec<u8>>,
+}
+
 /// For each module, `{:ok, answer}` or `{:error, reason}` in external term format.
 pub fn answer(world: &World, question: Question, modules: &[Atom]) -> Vec<Vec<u8>> {
     let known =
         |name: &Atom| world.program.cache.lock().answer(*name, question.number()).map(Vec::from);
-    let mut answers: Vec<(Atom, Option<Vec<u8>>)> =
+    let answers: Vec<(Atom, Option<Vec<u8>>)> =
         modules.iter().map(|name| (*name, known(name))).collect();
     let wanted: Vec<Atom> =
         answers.iter().filter(|(_, known)| known.is_none()).map(|(name, _)| *name).collect();
@@ -67,22 +76,22 @@ pub fn answer(world: &World, question: Question, modules: &[Atom]) -> Vec<Vec<u8
             .flat_map(|name| definitions(&world.module(*name), question).unwrap_or_default());
         solve(world, roots.filter(|root| root.replacement().is_none()).collect());
     }
-    // An observation can reach a function that no summary did; that is solved, and all is repeated.
+    // An observation can reach a function that no summary did. That is solved, and the rest resumed.
+    let mut drafts: Vec<(Atom, Draft)> = answers
+        .into_iter()
+        .map(|(name, whole)| (name, Draft { whole, ..Draft::default() }))
+        .collect();
     loop {
-        let attempts = workers::map(answers, |(name, known)| {
-            (name, known.map_or_else(|| attempt(world, question, name), Ok))
+        let attempts = workers::map(drafts, |(name, mut draft)| {
+            let missing = attempt(world, question, name, &mut draft);
+            ((name, draft), missing)
         });
-        let missing: Vec<_> = attempts
-            .iter()
-            .filter_map(|(_, attempt)| attempt.as_ref().err())
-            .flatten()
-            .cloned()
-            .collect();
-        answers = attempts.into_iter().map(|(name, attempt)| (name, attempt.ok())).collect();
-        if missing.is_empty() || world.is_cancelled() {
-            return answers.into_iter().filter_map(|(_, known)| known).collect();
+        let missing: Vec<Vec<_>>;
+        (drafts, missing) = attempts.into_iter().unzip();
+        if missing.iter().all(Vec::is_empty) || world.is_cancelled() {
+            return drafts.into_iter().filter_map(|(_, draft)| draft.whole).collect();
         }
-        solve(world, missing);
+        solve(world, missing.concat());
     }
 }
 
@@ -150,17 +159,35 @@ fn definitions(module: &Module, question: Question) -> Result<Vec<Arc<Definition
     Ok(definitions)
 }
 
-/// A module's answer, or the functions that have to be solved first.
-fn attempt(world: &World, question: Question, name: Atom) -> Result<Vec<u8>, Vec<Arc<Definition>>> {
-    let module = world.module(name);
-    let (given, mut missing) = private_arguments(world, &module, question);
+/// Goes on with a module's answer, and gives the functions that have to be solved first.
+fn attempt(
+    world: &World,
+    question: Question,
+    name: Atom,
+    draft: &mut Draft,
+) -> Vec<Arc<Definition>> {
+    if draft.whole.is_some() {
+        return Vec::new();
+    }
+    let (module, mut missing) = (world.module(name), Vec::new());
+    if draft.given.is_none() {
+        let given;
+        (given, missing) = private_arguments(world, &module, question);
+        draft.given = missing.is_empty().then_some(given);
+    }
     let mut describe = |definition: &Arc<Definition>| {
-        let solved = definition.summary();
-        let lookup = Lookup::new(world, solved.as_ref().map_or(0, |solved| solved.component));
-        let described = describe(&lookup, definition, given.get(&definition.mfa()), question);
-        missing.extend(lookup.take_missing());
-        lookup.commit([name].into_iter());
-        described
+        let (mfa, solved) = (definition.mfa(), definition.summary());
+        let is_early = draft.given.is_none() && private::is_private(definition);
+        if !is_early && !draft.functions.contains_key(&mfa) {
+            let lookup = Lookup::new(world, solved.as_ref().map_or(0, |solved| solved.component));
+            let given = draft.given.as_ref().and_then(|given| given.get(&mfa));
+            let (described, unsolved) =
+                (describe(&lookup, definition, given, question), lookup.take_missing());
+            draft.functions.extend(unsolved.is_empty().then_some((mfa, described)));
+            missing.extend(unsolved);
+            lookup.commit([name].into_iter());
+        }
+        draft.functions.get(&mfa).cloned().unwrap_or(Value::Atom("nil"))
     };
     let answer = match question {
         Question::Contracts => module
@@ -180,7 +207,7 @@ fn attempt(world: &World, question: Question, name: Atom) -> Result<Vec<u8>, Vec
         }),
     };
     if !missing.is_empty() {
-        return Err(missing);
+        return missing;
     }
     let answer = answer.map_or_else(
         |error| Value::tagged("error", answer::module_error(&error)),
@@ -190,7 +217,8 @@ fn attempt(world: &World, question: Question, name: Atom) -> Result<Vec<u8>, Vec
     if question.is_kept() && !world.is_cancelled() {
         world.program.cache.lock().remember(name, question.number(), bytes.clone());
     }
-    Ok(bytes)
+    *draft = Draft { whole: Some(bytes), ..Draft::default() };
+    missing
 }
 
 /// What the private functions that are asked about are called with, and what is unsolved.

@@ -6,7 +6,7 @@ use crate::domain::Owner;
 use super::{Interpreter, Via};
 use crate::analysis::lookup::Summary;
 use crate::base::limits;
-use crate::base::name::{Mfa, atom};
+use crate::base::name::{Mfa, atom, mix};
 use crate::domain::effects::{
     Action, Class, Construct, Effects, Event, Fact, Outcome, Reason, Tier, Trace, reason,
 };
@@ -88,6 +88,11 @@ impl Interpreter<'_> {
 
     fn call_target(&mut self, callee: Mfa, target: Target, args: &[Shape], via: &Via) -> Shape {
         match target {
+            Target::Entry(entry) if self.is_modelled(callee) => {
+                self.once_at(via, mix(entry.id, callee.digest()), args, |this| {
+                    this.run_entry(&entry, args, via)
+                })
+            }
             Target::Entry(entry) => self.run_entry(&entry, args, via),
             Target::Defined(definition) if self.is_constructor(callee) => {
                 let outcome = self.isolated(|this| this.call_definition(&definition, args, via));
@@ -124,6 +129,12 @@ impl Interpreter<'_> {
                 self.unknown_at(via.site, None, Reason::Module(callee, error))
             }
         }
+    }
+
+    /// A library's entry may run a good part of the project, which the toolchain's seldom does.
+    fn is_modelled(&self, callee: Mfa) -> bool {
+        self.frame.place.owner == Owner::Project
+            && !self.lookup.models().is_whitelisted(callee.module)
     }
 
     /// Formatting an exception's message is no error of the code that raises it, unless that can only fail.

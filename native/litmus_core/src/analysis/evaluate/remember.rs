@@ -1,6 +1,6 @@
 //! Evaluates code in place only once for the same inputs.
 
-use super::Interpreter;
+use super::{Interpreter, Via};
 use crate::analysis::memo::{Provisional, Remembered};
 use crate::base::limits;
 use crate::base::name::mix;
@@ -52,6 +52,24 @@ impl Interpreter<'_> {
         self.fuel.replace_starved(starved || went_without);
         self.provisional.add(outer);
         outcome
+    }
+
+    /// Makes the call with this id only once at this site for the same arguments.
+    pub(super) fn once_at(
+        &mut self,
+        via: &Via,
+        id: u64,
+        args: &[Shape],
+        call: impl FnOnce(&mut Self) -> Shape,
+    ) -> Shape {
+        let outcome = self.remembered(mix(id, via.step().digest()), args, |this| {
+            let outcome = this.isolated(call);
+            // It is as good as it will get, with fuel or without.
+            this.fuel.replace_starved(false);
+            outcome
+        });
+        self.relay(&outcome.effects, None);
+        outcome.value
     }
 
     fn innermost_round(&self, used: Provisional) -> Option<u64> {

@@ -56,15 +56,7 @@ impl Interpreter<'_> {
         if !puts_off || self.lookup.is_own(solved) || !args.iter().any(Shape::lists_code) {
             return apply(self);
         }
-        let id = mix(definition.mfa().digest(), via.site.digest());
-        let outcome = self.remembered(id, args, |this| {
-            let outcome = this.isolated(apply);
-            // It is as good as it will get, with fuel or without.
-            this.fuel.replace_starved(false);
-            outcome
-        });
-        self.relay(&outcome.effects, None);
-        outcome.value
+        self.once_at(via, definition.mfa().digest(), args, apply)
     }
 
     /// The summary had fuel for each of its own calls, so it may know better than a starved run.

@@ -84,6 +84,10 @@ impl Models {
         self.unread.contains(&mfa)
     }
 
+    pub(crate) fn is_whitelisted(&self, module: Atom) -> bool {
+        self.whitelisted.contains(&module)
+    }
+
     /// The keys of the whitelist; `"*"` stands for a whole module.
     pub(crate) fn whitelist(&self) -> impl Iterator<Item = Mfa> {
         self.functions.keys().copied().filter(|mfa| self.whitelisted.contains(&mfa.module))
