@@ -11,8 +11,8 @@ use super::observer::Doomed;
 use super::{Interpreter, Shapes};
 use crate::base::limits;
 use crate::domain::Owner;
-use crate::domain::effects::{Action, Blame, Class, Culprit, Event, Fact, Outcome, Source, Tier};
-use crate::domain::ir::{Expr, Pattern};
+use crate::domain::effects::{Action, Blame, Class, Culprit, Event, Fact, Outcome, Tier};
+use crate::domain::ir::Expr;
 use crate::domain::patterns::Witness;
 use crate::domain::shape::{Kinds, Shape};
 
@@ -38,7 +38,11 @@ impl Interpreter<'_> {
         let (mut first, mut doomed) = (None, None);
         for (position, (operand, arg)) in operands.into_iter().zip(args).enumerate() {
             first.get_or_insert(operand);
-            let variants = if operand.as_const().is_some() { Vec::new() } else { arg.variants() };
+            let mut variants =
+                if operand.as_const().is_some() { Vec::new() } else { arg.variants() };
+            variants.retain(|variant| {
+                !variant.is(Kinds::FALSY) || variant == arg || self.answers_for_nil(operand)
+            });
             let mut failing = None;
             let mut survives = variants.len() > limits::VARIANTS || Shape::union(&variants) != *arg;
             for variant in variants.into_iter().take(limits::VARIANTS) {
@@ -62,28 +66,6 @@ impl Interpreter<'_> {
             observer.operation(operand, doomed);
         }
         value
-    }
-
-    /// Notes which call gave the variable that a pattern binds to the whole value.
-    pub(super) fn note_source(&mut self, pattern: &Pattern, value: &Expr) {
-        if self.frame.place.owner == Owner::Project {
-            self.frame.sources.extend(pattern.whole().zip(self.source(value)));
-        }
-    }
-
-    pub(super) fn source(&self, value: &Expr) -> Option<Source> {
-        match value.last() {
-            Expr::Call(call) => Some(Source { callee: call.callee, line: call.line }),
-            Expr::Var(slot) => self
-                .frame
-                .sources
-                .iter()
-                .rfind(|(found, _)| found == slot)
-                .map(|(_, source)| *source),
-            Expr::Match(matched) => self.source(&matched.value),
-            Expr::Marked(marked) => self.source(&marked.body),
-            _ => None,
-        }
     }
 
     fn try_out(&mut self, run: impl FnOnce(&mut Self) -> Shape) -> Trial {

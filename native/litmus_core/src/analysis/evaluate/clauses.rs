@@ -60,6 +60,7 @@ impl Interpreter<'_> {
             Some(subject) => match self.eval_subject(subject) {
                 (value, _) if value.is_none() => value,
                 (value, is_chosen) => {
+                    self.note_tested(subject);
                     let rest =
                         Rest { is_chosen, source: self.source(subject), ..Rest::new(&[value]) };
                     self.choose_from(
@@ -338,6 +339,7 @@ impl Interpreter<'_> {
         let mut fork = self.fork();
         let falls_through = arms.iter().all(|(test, body)| {
             let value = self.eval(test);
+            self.note_tested(test);
             let (truthy, falsy) = (value.without(Kinds::FALSY), value.only(Kinds::FALSY));
             result.include(&self.branch(&mut fork, |this| {
                 match !truthy.is_none() && this.refine(test, &truthy) {

@@ -57,7 +57,9 @@ impl Interpreter<'_> {
         });
         let Some(entry) = entry else { return literal };
         let args = std::slice::from_ref(&literal);
+        let outer = self.template.replace(self.frame.place.function);
         let returned = self.run_entry(entry, args, &self.via(line, Action::CallFun));
+        self.template = outer;
         if entry.select(args).returns.is_some() { returned } else { literal }
     }
 

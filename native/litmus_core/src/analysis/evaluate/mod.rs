@@ -26,6 +26,7 @@ mod introspection;
 mod observer;
 mod primitives;
 mod protocols;
+mod provenance;
 mod recursion;
 mod reflection;
 mod refusals;
@@ -43,13 +44,12 @@ use crate::domain::Owner;
 use crate::domain::models::Entry;
 
 use crate::base::name::{Atom, Mfa};
-use crate::domain::effects::{
-    Action, Effects, Event, Outcome, Place, Reason, Site, Source, Step, Trace,
-};
+use crate::domain::effects::{Action, Effects, Event, Outcome, Place, Reason, Site, Step, Trace};
 use crate::domain::ir::{Body, Expr, Line, Slot};
 use crate::domain::patterns::Matcher;
 use crate::domain::shape::{Address, Shape};
 use crate::program::{Definition, Solved};
+use provenance::Provenance;
 use smallvec::SmallVec;
 use std::cell::OnceCell;
 use std::sync::Arc;
@@ -134,6 +134,8 @@ struct Interpreter<'a> {
     choices: u64,
     /// Calls that summaries put off, and that are being made now.
     resumed: usize,
+    /// The function whose template is being run where it is written.
+    template: Option<Mfa>,
 
     serial: u64,
     provisional: Provisional,
@@ -152,8 +154,7 @@ struct Frame {
     caught: Vec<handlers::Caught>,
     /// In a dependency, the variables whose value the world or a callback chose.
     chosen: Vec<Slot>,
-    /// In the project, the call that gave each variable its value.
-    sources: Vec<(Slot, Source)>,
+    provenance: Provenance,
     /// Whether this is the evaluation of its text that the observer is after.
     observed: bool,
     /// Whether it is a fun or a private function.
@@ -188,7 +189,7 @@ impl Frame {
             trail: Vec::new(),
             caught: Vec::new(),
             chosen: Vec::new(),
-            sources: Vec::new(),
+            provenance: Provenance::default(),
             is_local: false,
             observed,
         }
@@ -232,6 +233,7 @@ impl<'a> Interpreter<'a> {
             assumptions: 0,
             choices: 0,
             resumed: 0,
+            template: None,
             serial: lookup.memo.borrow_mut().serial(),
             provisional: Provisional::default(),
             observer: None,

@@ -6,7 +6,7 @@
 use crate::analysis::evaluate::Miss;
 use crate::base::limits;
 use crate::base::name::atom;
-use crate::domain::effects::Construct;
+use crate::domain::effects::{Construct, Source};
 use crate::domain::patterns::{Bindings, Lists, Matcher, Witness};
 use crate::domain::shape::{Kinds, Shape};
 
@@ -42,6 +42,7 @@ pub fn missing(matcher: Matcher, miss: Miss) -> Vec<Witness> {
         };
         if variant.is_informative()
             && !missing.contains(&variant)
+            && !is_linked_exit(&variant, miss.rest.source)
             && row.iter().zip(miss.values).all(|(variant, value)| is_produced(variant, value))
             && !may_match(&columns)
             && !may_match(&columns.iter().map(other_atom).collect::<Vec<_>>())
@@ -75,6 +76,12 @@ fn is_produced(variant: &Witness, value: &Shape) -> bool {
         }
         _ => true,
     }
+}
+
+/// A task gives `{:exit, reason}` only to a caller that traps exits or is not linked to it.
+fn is_linked_exit(variant: &Witness, source: Option<Source>) -> bool {
+    source.is_some_and(|source| source.callee.module == atom!("Elixir.Task"))
+        && variant.shape().element(0).single_atom() == Some(atom!("exit"))
 }
 
 fn is_started(items: &[Shape]) -> bool {
