@@ -50,6 +50,17 @@ defmodule Litmus.Analysis.ModuleValuesTest do
     assert {functions.local.level, functions.configured.level} == {:pure, :unknown}
   end
 
+  test "the code after a call is live, though every implementation in the build only fails" do
+    build =
+      StandIn.new(String.replace(@library, "do: :ok", "do: raise(File.Error)"), """
+      defmodule App do
+        def go(mail), do: (Vendor.deliver(mail); raise(KeyError))
+      end
+      """)
+
+    assert StandIn.survey(build).go.errors == [File.Error, KeyError]
+  end
+
   test "a controller's dispatcher joins its actions, and not itself" do
     build =
       StandIn.new(

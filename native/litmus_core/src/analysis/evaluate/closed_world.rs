@@ -41,8 +41,17 @@ impl Interpreter<'_> {
                 value = value.into_iter().chain(joined).reduce(|all, value| all.join(&value));
             }
             value.iter().for_each(|_| self.emit(&Event::ClosedWorld, &call.via()));
+            value = value.map(|value| self.as_far_as_known(value, name, call));
         }
         value.unwrap_or_else(|| self.call_unknown(call))
+    }
+
+    /// Nobody calls a module so that it fails. If all the candidates only do that, or the module came
+    /// from code that is not known, another one may be meant, and the code after the call is live.
+    fn as_far_as_known(&self, joined: Shape, name: Atom, call: Applied) -> Shape {
+        let is_untracked = call.modules.origins().meets(Origins::UNTRACKED) && !is_reflection(name);
+        let never_returns = joined.is_none() && !self.provisional.summaries && !is_reflection(name);
+        if is_untracked || never_returns { joined.join(&Shape::LOST) } else { joined }
     }
 
     /// A library that calls a callback of its own means the implementations of its own behaviour.
