@@ -37,6 +37,23 @@ defmodule Litmus.FixesTest do
     end
   end
 
+  test "each fix of a block answers all of its findings" do
+    for {promise, code} <- [
+          {"pure do", "{hd(x), System.os_time()}"},
+          {"pure require_termination: true, strict: true do", "x.hook.()"}
+        ] do
+      body = "import Litmus.Pure\ndef f(x) do\n#{promise}\n#{code}\nend\nend"
+      assert [fix, fix] = fixes(body)
+      assert Program.compile!(String.replace(body, promise, fix))
+    end
+  end
+
+  test "a caller's fix holds what its callee is about to declare" do
+    body = &"use Litmus\n#{&1}\ndef f(x), do: {hd(x), g(x)}\n#{&2}\ndef g(x), do: throw(x)"
+    assert [caller, callee] = fixes(body.("@raises []", "@raises []"))
+    assert Program.compile!(body.(caller, callee))
+  end
+
   test "for an exception that no bound can name" do
     exception = :"litmus_error_#{System.unique_integer([:positive])}"
     Program.compile!("use Litmus\ndefexception [:message]", exception)
@@ -92,6 +109,11 @@ defmodule Litmus.FixesTest do
       )
 
     refute message =~ "@callback_raises"
+  end
+
+  defp fixes(body) do
+    message = Exception.message(catch_error(Program.compile!(body)))
+    for [_line, fix] <- Regex.scan(~r/^    ((?:pure|@raises) .+)$/m, message), do: fix
   end
 
   defp assert_mended(body, promise) do

@@ -85,7 +85,17 @@ defmodule Litmus.Check.Blocks do
     # An unknown call may also raise, throw, exit and loop. Saying that it is unknown covers it.
     unknown = MapSet.new(Map.get(breaches, :unknown, []), &hd(&1.path))
 
-    for {breach, causes} <- Map.delete(breaches, nil),
+    # A block has one line of options, so each finding's fix must answer all of them.
+    breaches = Map.delete(breaches, nil)
+
+    block =
+      Map.put(
+        block,
+        :also,
+        for({_, causes} <- breaches, cause <- causes, uniq: true, do: cause.effect)
+      )
+
+    for {breach, causes} <- breaches,
         causes = Enum.reject(causes, &(breach != :unknown and implied?(&1, unknown))),
         finding <-
           Finding.caused(@rules[breach], causes, Map.put(place, :line, block.line), block),

@@ -39,8 +39,11 @@ defmodule Litmus.Check.Filter do
           {[], _all} ->
             [finding]
 
-          {_echoes, own} ->
-            Finding.caused(finding.rule, own, Map.from_struct(finding), finding.details)
+          # The fix must still compile once the callee has declared what it echoes.
+          {echoes, own} ->
+            effects = Enum.map(echoes, & &1.effect)
+            details = Map.update(finding.details, :also, effects, &(&1 ++ effects))
+            Finding.caused(finding.rule, own, Map.from_struct(finding), details)
         end
     end)
   end

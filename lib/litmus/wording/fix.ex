@@ -9,8 +9,10 @@ defmodule Litmus.Wording.Fix do
   @type t :: {advice :: String.t(), code :: String.t() | nil}
 
   @spec of(Finding.t()) :: t | nil
-  def of(finding),
-    do: fix(finding.rule, finding.details, Enum.map(finding.causes, & &1.effect), finding)
+  def of(finding) do
+    effects = Enum.map(finding.causes, & &1.effect) ++ Map.get(finding.details, :also, [])
+    fix(finding.rule, finding.details, effects, finding)
+  end
 
   @doc "The text of the least bound that holds `bound` and allows the effects."
   @spec widened(Bound.t(), [Answer.effect()]) :: String.t()
@@ -19,15 +21,11 @@ defmodule Litmus.Wording.Fix do
   @spec literal(term) :: String.t()
   def literal(value), do: inspect(value, limit: :infinity)
 
-  defp fix(:pure_exception, %{options: options}, effects, _finding) do
-    bound = widen(Block.bound(options), effects)
-    {"Handle it inside the block, or allow it:", pure(options, allow_exceptions: bound)}
-  end
+  defp fix(:pure_exception, %{options: options}, effects, _finding),
+    do: {"Handle it inside the block, or allow it:", pure(options, effects)}
 
-  defp fix(:pure_effect, %{options: options}, effects, _finding) do
-    level = Block.worst(for {:tag, _tag, level} <- effects, do: level)
-    {"Move it out of the block, or allow it:", pure(options, level: level)}
-  end
+  defp fix(:pure_effect, %{options: options}, effects, _finding),
+    do: {"Move it out of the block, or allow it:", pure(options, effects)}
 
   defp fix(:pure_unknown, %{options: options}, effects, _finding) do
     advice =
@@ -35,13 +33,12 @@ defmodule Litmus.Wording.Fix do
         do: "Move the call out of the block",
         else: "Write the fun inside the block, or call it outside"
 
-    options = Keyword.drop(options, [:allow_exceptions, :require_termination])
-    {advice <> ". Or give up the check:", pure(options, level: :unknown)}
+    {advice <> ". Or give up the check:", pure(options, effects)}
   end
 
-  defp fix(:pure_divergence, %{options: options}, _effects, _finding) do
+  defp fix(:pure_divergence, %{options: options}, effects, _finding) do
     {"Recurse on a part of an argument, bound the stream or the wait, or drop the option:",
-     pure(Keyword.delete(options, :require_termination), [])}
+     pure(options, effects)}
   end
 
   defp fix(rule, %{bound: bound}, effects, _finding) when rule in [:raises, :require_raises],
@@ -78,8 +75,27 @@ defmodule Litmus.Wording.Fix do
   defp fix(rule, _details, _effects, _finding) when rule in [:invalid, :unchecked, :shown],
     do: nil
 
-  defp pure(options, changes) do
-    case options |> Keyword.merge(changes) |> Enum.sort() do
+  defp allow({:exception, effects}, options),
+    do: Keyword.put(options, :allow_exceptions, widen(Block.bound(options), effects))
+
+  defp allow({:effect, effects}, options),
+    do: Keyword.put(options, :level, Block.worst(for {:tag, _tag, level} <- effects, do: level))
+
+  defp allow({:divergence, _effects}, options), do: Keyword.delete(options, :require_termination)
+
+  defp allow({:unknown, _effects}, options) do
+    options
+    |> Keyword.drop([:allow_exceptions, :require_termination])
+    |> Keyword.put(:level, :unknown)
+  end
+
+  # A level changes the default bound, so it is set after the exceptions.
+  defp pure(options, effects) do
+    breaches = Enum.group_by(effects, &Block.breach(options, &1))
+    order = [:exception, :effect, :divergence, :unknown]
+    needed = for breach <- order, effects = breaches[breach], do: {breach, effects}
+
+    case needed |> Enum.reduce(options, &allow/2) |> Enum.sort() do
       [] ->
         "pure do"
 
