@@ -38,6 +38,8 @@ defmodule Litmus.Analysis.LintsTest do
            def queue, do: (case Process.info(self(), :heap_size), do: ({_item, words} -> words))
            def keys(map), do: (case map && Map.keys(map), do: (nil -> 0; [] -> 0; [_ | _] -> 1))
            def up, do: word(:up)
+           def child(spec), do: (case Supervisor.start_child(:s, spec), do: ({:ok, _} -> 1; {:error, _} -> 2))
+           def slow(fun), do: (case Task.yield(Task.async(fun), 5), do: ({:ok, _} -> 1; nil -> 2))
            defp word(way), do: (case way, do: (:up -> "+"))
            """) == []
   end

@@ -61,7 +61,7 @@ defmodule Litmus.SourcesTest do
         def run(value), do: Size.of(value)
       end
 
-      assert errors({Measure, :run, 1}) == [KeyError]
+      assert errors({Measure, :run, 1}) == [BadMapError, KeyError]
     end
 
     test "a redefined module never gets its old answer" do

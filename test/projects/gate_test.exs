@@ -94,7 +94,7 @@ defmodule Litmus.Projects.GateTest do
       |> Project.new()
 
     # This is the first compile, and a plain one would fail.
-    command = "mix litmus.check --format json --enable LIT104,LIT105 2>errors"
+    command = "mix litmus.check --format json --enable LIT104,LIT105,LIT108 2>errors"
     assert {output, 1} = Project.run(project, "sh", ["-c", command])
     found = Enum.group_by(JSON.decode!(output)["findings"], & &1["file"])
     errors = File.read!(Path.join(project, "errors"))

@@ -103,7 +103,7 @@ defmodule Litmus.Projects.NeverStaleTest do
     for dir <- [project, Path.join(project, "apps/web")] do
       assert {output, 1} = Project.mix(dir, ["compile"])
       assert output =~ "lib/web.ex:4: [LIT005] Web.f/1 can raise ArgumentError"
-      assert output =~ "core/lib/c.ex:2: C.f/1 calls String.to_integer/1"
+      assert output =~ "core: lib/c.ex:2: C.f/1 calls String.to_integer/1"
     end
 
     Project.write(project, %{"apps/core/lib/c.ex" => @clean})

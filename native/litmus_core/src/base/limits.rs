@@ -54,6 +54,8 @@ pub const GUARD_ROWS: usize = 16;
 pub const DEFECT_ROWS: usize = 16;
 /// Missing patterns kept for a message.
 pub const WITNESSES: usize = 8;
+/// Past this many missing variants, clauses are taken to leave them out on purpose.
+pub const MISSING_VARIANTS: usize = 8;
 
 /// Nested cases that one assumption looks into, and the clauses of each that it follows.
 pub const ASSUMED_CASES: u32 = 32;

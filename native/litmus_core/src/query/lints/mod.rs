@@ -9,6 +9,7 @@ mod variants;
 use crate::analysis::evaluate::{self, Doomed, Miss, Observer};
 use crate::analysis::lookup::Lookup;
 use crate::base::name::{Atom, Mfa};
+use crate::domain::Owner;
 use crate::domain::effects::{Class, Construct, Effects, Source};
 use crate::domain::ir::{Clause, Expr, Handler, Line};
 use crate::domain::patterns::{Matcher, Witness};
@@ -139,7 +140,9 @@ impl Observer for Linter<'_> {
     }
 
     fn miss(&self, matcher: Matcher, miss: Miss) {
-        let missing = variants::missing(matcher, miss);
+        let owner =
+            miss.rest.source.map(|from| self.lookup.module(from.callee.module).context.owner);
+        let missing = variants::missing(matcher, miss, owner == Some(Owner::Toolchain));
         if let Some(first) = miss.clauses.first().filter(|_| !missing.is_empty()) {
             let Miss { line, construct, .. } = miss;
             let lint = Lint::MissingVariants {

@@ -10,7 +10,8 @@ use crate::domain::effects::{Construct, Source};
 use crate::domain::patterns::{Bindings, Lists, Matcher, Witness};
 use crate::domain::shape::{Kinds, Shape};
 
-pub fn missing(matcher: Matcher, miss: Miss) -> Vec<Witness> {
+/// `is_toolchains` says whether a function of Elixir or OTP gave the value.
+pub fn missing(matcher: Matcher, miss: Miss, is_toolchains: bool) -> Vec<Witness> {
     let is_checked =
         matches!(miss.construct, Construct::Case | Construct::With | Construct::Function);
     let mut missing: Vec<Witness> = Vec::new();
@@ -24,6 +25,11 @@ pub fn missing(matcher: Matcher, miss: Miss) -> Vec<Witness> {
         clauses.any(|clause| {
             unpinned.row(&clause.patterns, columns.iter(), &mut Bindings::new()).is_some()
         })
+    };
+    // Which form a success takes is up to the caller's options, or to its own child.
+    let succeeds = || {
+        let ok = Shape::atom(atom!("ok"));
+        may_match(&[Shape::tagged(atom!("ok"), Shape::DATA).join(&ok)])
     };
     for variant in miss
         .rest
@@ -43,6 +49,7 @@ pub fn missing(matcher: Matcher, miss: Miss) -> Vec<Witness> {
         if variant.is_informative()
             && !missing.contains(&variant)
             && !is_linked_exit(&variant, miss.rest.source)
+            && !(is_toolchains && is_success(&variant) && succeeds())
             && row.iter().zip(miss.values).all(|(variant, value)| is_produced(variant, value))
             && !may_match(&columns)
             && !may_match(&columns.iter().map(other_atom).collect::<Vec<_>>())
@@ -50,7 +57,10 @@ pub fn missing(matcher: Matcher, miss: Miss) -> Vec<Witness> {
             missing.push(variant);
         }
     }
-    missing.truncate(limits::WITNESSES);
+    // Clauses that take a few of many are a match, as on the next message of a protocol.
+    if missing.len() > limits::MISSING_VARIANTS {
+        missing.clear();
+    }
     missing
 }
 
@@ -76,6 +86,13 @@ fn is_produced(variant: &Witness, value: &Shape) -> bool {
         }
         _ => true,
     }
+}
+
+/// `:ok`, or `{:ok, _, _}` with anything in it.
+fn is_success(variant: &Witness) -> bool {
+    let is_ok = |tag: &Witness| matches!(tag, Witness::Atom(name) if *name == atom!("ok"));
+    is_ok(variant)
+        || matches!(variant, Witness::Tuple(items) if items.len() > 2 && is_ok(&items[0]))
 }
 
 /// A task gives `{:exit, reason}` only to a caller that traps exits or is not linked to it.
