@@ -37,8 +37,9 @@ defmodule Litmus.Analysis.CacheTest do
     answer = fn -> Project.mix!(project, ["run", "--no-compile", "-e", script]) end
     expected = "MapSet.new([ArgumentError])\n"
 
-    assert [^expected, ^expected] =
-             Task.await_many([Task.async(answer), Task.async(answer)], :infinity)
+    # One of them may first say that it waits for the other's lock on the build.
+    for output <- Task.await_many([Task.async(answer), Task.async(answer)], :infinity),
+        do: assert(String.ends_with?(output, expected))
 
     assert [file] = Path.wildcard(Path.join(project, "_build/*/litmus/*"))
     whole = File.read!(file)

@@ -55,7 +55,7 @@ defmodule Litmus.Coverage.Sample do
   defp outline([only], depth), do: [outline(only, depth - 1)]
 
   defp outline([first, second | tail], depth),
-    do: [outline(first, depth - 1), outline(second, 0) | kind(tail)]
+    do: [outline(first, depth - 1), outline(second, 0), kind(tail)]
 
   defp outline(tuple, depth) when tuple_size(tuple) <= 8,
     do: {for(item <- Tuple.to_list(tuple), do: outline(item, depth - 1))}

@@ -62,9 +62,12 @@ defmodule Litmus.Coverage.Suite do
   defp follow_parent do
     System.delete_env(@has_parent)
 
-    spawn(fn ->
-      port = Port.open({:fd, 3, 4}, [:eof])
-      receive do: ({^port, :eof} -> System.halt(1))
-    end)
+    spawn(&halt_with_parent/0)
+  end
+
+  @spec halt_with_parent() :: no_return
+  defp halt_with_parent do
+    port = Port.open({:fd, 3, 4}, [:eof])
+    receive do: ({^port, :eof} -> System.halt(1))
   end
 end

@@ -5,7 +5,7 @@ defmodule Litmus.Wording.Lints do
   alias Litmus.Base.Finding
   alias Litmus.Wording.{Calls, Effects, Fix}
 
-  @spec rules() :: [Finding.Catalogue.rule()]
+  @spec rules() :: [Litmus.Base.Catalogue.rule()]
   def rules,
     do:
       ~w(dead_handler missing_variants unreachable_catch_all missing_bang wide_raises unused_setting)a ++
