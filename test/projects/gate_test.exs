@@ -114,7 +114,7 @@ defmodule Litmus.Projects.GateTest do
     end
 
     assert [%{"code" => "LIT106"}] = found[".litmus.exs"]
-    assert found["lib/quiet.ex"] == nil
+    assert [%{"code" => "LIT108", "function" => "Quiet.order/1"}] = found["lib/quiet.ex"]
 
     # The tasks work on a project with broken contracts, and do not let it pass a later compile.
     assert {output, 1} = Project.mix(project, ~w(do effect ExampleLIT005 + compile))

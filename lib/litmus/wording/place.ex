@@ -39,7 +39,9 @@ defmodule Litmus.Wording.Place do
     owner = application(module)
 
     if owner == nil and File.exists?(file) do
-      %__MODULE__{application: nil, path: file, disk: file}
+      # What a dependency's macro wrote may have a path such as `deps/ecto/lib/ecto/repo.ex`.
+      with %{application: nil} <- absolute(Path.expand(file), module),
+           do: %__MODULE__{application: nil, path: file, disk: file}
     else
       found =
         for {application, root} <- dependencies(),

@@ -1,6 +1,7 @@
 //! Choosing among clauses, and the failure when none is certain to match.
 
 use super::observer::{Doomed, Miss};
+use super::provenance::hands_nil_on;
 use super::{Interpreter, Shapes};
 use crate::base::limits;
 use crate::base::name::{Atom, atom};
@@ -116,7 +117,8 @@ impl Interpreter<'_> {
             let mut entered = None;
             let mut run = |this: &mut Self| {
                 entered = this.enter(clause, &rest.columns, subject);
-                entered.map_or(Shape::NONE, |_| this.eval(&clause.body))
+                let value = entered.map_or(Shape::NONE, |_| this.eval(&clause.body));
+                if hands_nil_on(clause, values, &value) { Shape::of(Kinds::NIL) } else { value }
             };
             // No code follows the clauses of a function, so their variables need not be merged.
             if construct == Some(Construct::Function) {

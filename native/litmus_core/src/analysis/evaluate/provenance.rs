@@ -1,10 +1,11 @@
 //! Where a value in the project's text comes from, as far as blame needs to know.
 
 use super::Interpreter;
-use crate::base::name::mix;
+use crate::base::name::{atom, mix};
 use crate::domain::Owner;
 use crate::domain::effects::Source;
-use crate::domain::ir::{Expr, Pattern, Slot};
+use crate::domain::ir::{Clause, Expr, Pattern, Slot};
+use crate::domain::shape::{Kinds, Shape};
 
 /// What one call of a function has seen so far.
 #[derive(Default)]
@@ -50,6 +51,9 @@ impl Interpreter<'_> {
         let is_tested = |found| self.frame.provenance.tested.contains(&found);
         self.is_made(operand)
             && self.template != Some(self.frame.place.function)
+            && self
+                .source(operand)
+                .is_none_or(|source| source.callee.name != atom!("fetch_assign!"))
             && !spelling(operand).is_some_and(is_tested)
     }
 
@@ -67,6 +71,16 @@ impl Interpreter<'_> {
         let mut made = self.frame.provenance.made.iter();
         made.rfind(|(found, _)| *found == slot).map(|(_, source)| *source)
     }
+}
+
+/// Whether a clause only answers a caller's `nil` with `nil`, which is then still the caller's.
+pub fn hands_nil_on(clause: &Clause, values: &[Shape], result: &Shape) -> bool {
+    let takes_nil = |(pattern, value): (&Pattern, &Shape)| {
+        matches!(pattern, Pattern::Among(taken) if taken.is(Kinds::NIL))
+            && value.is_vague()
+            && !value.named().meets(Kinds::NIL)
+    };
+    result.kinds() == Kinds::NIL && clause.patterns.iter().zip(values).any(takes_nil)
 }
 
 /// The same number for two expressions that are written alike, if they are simple.
