@@ -4,7 +4,8 @@ defmodule Litmus.FixesTest do
 
   alias Litmus.Test.Program
 
-  @many Enum.map_join(1..60, "\n", &"defmodule Error#{&1}, do: defexception([:message])")
+  @error "use Litmus\ndefexception [:message]"
+  @many Enum.map_join(1..60, "\n", &"defmodule Error#{&1} do\n#{@error}\nend")
   @raising Enum.map_join(1..60, "\n", &"#{&1} -> raise Error#{&1}")
 
   for {name, promise, rest} <- [
