@@ -23,7 +23,7 @@ defmodule Litmus.Projects.CoverageTest do
 
     def each(items, fun), do: Enum.each(items, fun)
     def trusting(x), do: Vendor.run(x)
-    def pay(key), do: Process.get(key, URI).charge(1)
+    def pay(_order), do: Process.get(:gateway, URI).charge(1)
     def leave(x), do: if(x, do: throw(x), else: exit(x))
 
     def serve(count) do
