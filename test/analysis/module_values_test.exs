@@ -58,7 +58,7 @@ defmodule Litmus.Analysis.ModuleValuesTest do
       end
       """)
 
-    assert StandIn.survey(build).go.errors == [File.Error, KeyError]
+    assert StandIn.survey(build).go.errors == [ArgumentError, File.Error, KeyError]
   end
 
   test "a controller's dispatcher joins its actions, and not itself" do
