@@ -34,7 +34,7 @@ pub fn in_force(request: &Request, code_path: &CodePath) -> Result<InForce, Stri
     files.extend(request.models.iter().map(|path| read(path, Source::Project)));
     let content = |file: &ModelFile| file.content.as_ref().map_or(0, |bytes| digest(bytes));
     let stamp = files.iter().fold(code_path.stamp(), |stamp, file| {
-        mix(mix(stamp, content(file)), digest(file.path.as_bytes()))
+        mix(mix(mix(stamp, content(file)), digest(file.path.as_bytes())), file.source as u64)
     });
     let mut last = LAST.lock();
     if let Some(found) = last.as_ref().filter(|found| found.stamp == stamp) {
