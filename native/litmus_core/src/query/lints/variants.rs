@@ -46,10 +46,11 @@ pub fn missing(matcher: Matcher, miss: Miss, is_toolchains: bool) -> Vec<Witness
         let other_atom = |column: &Shape| {
             if column.is(Kinds::FALSY) { Shape::atom(atom!("$other")) } else { column.clone() }
         };
+        let is_up_to_the_caller = is_linked_exit(&variant, miss.rest.source)
+            || is_toolchains && is_success(&variant) && succeeds();
         if variant.is_informative()
             && !missing.contains(&variant)
-            && !is_linked_exit(&variant, miss.rest.source)
-            && !(is_toolchains && is_success(&variant) && succeeds())
+            && !is_up_to_the_caller
             && row.iter().zip(miss.values).all(|(variant, value)| is_produced(variant, value))
             && !may_match(&columns)
             && !may_match(&columns.iter().map(other_atom).collect::<Vec<_>>())
