@@ -75,12 +75,11 @@ defmodule Litmus.Differential.Build do
       for {name, owner, kind} <- outlines do
         text = "#{opening(name, kind)}\n@compile :debug_info\n#{body(name, kind, programs)}\nend"
 
-        # Unlike `Code.compile_string/1` this skips Elixir's own checks, which crash on some programs.
-        {{:module, module, beam, _value}, _binding} =
+        {:module, module, beam, _value} =
           text
           |> Code.string_to_quoted!()
           |> Macro.postwalk(&qualify(&1, root, names))
-          |> Code.eval_quoted([], file: "generated.ex")
+          |> create()
 
         {module, owner, beam}
       end
@@ -89,6 +88,12 @@ defmodule Litmus.Differential.Build do
   rescue
     _compiler_crash -> :error
   end
+
+  # Unlike `defmodule` this skips Elixir's own checks, which crash on some programs.
+  defp create({:defmodule, _meta, [module, [do: body]]}),
+    do: Module.create(module, body, file: "generated.ex", line: 1)
+
+  defp create(other), do: other |> Code.eval_quoted([], file: "generated.ex") |> elem(0)
 
   defp qualify({:__aliases__, _meta, [name]} = node, root, names),
     do: if(name in names, do: Module.concat(root, name), else: node)
