@@ -1,7 +1,7 @@
 //! Analyses folders of `.beam` files with no VM, so that a profiler sees the core alone.
 //!
 //! ```text
-//! cargo run --release --example profile -- priv EBIN... [-- EBIN...]
+//! cargo run --release --example profile -- [--lints] priv EBIN... [-- EBIN...]
 //! ```
 //!
 //! Modules in the folders after `--` are read only as callees. Those in the system's library
@@ -21,6 +21,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 use std::{env, fs};
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 type Files = BTreeMap<Atom, PathBuf>;
 
@@ -85,9 +88,13 @@ impl Installed for Folders {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let args: Vec<PathBuf> = env::args().skip(1).map(PathBuf::from).collect();
+    let mut args: Vec<PathBuf> = env::args().skip(1).map(PathBuf::from).collect();
+    let question = match args.extract_if(.., |arg| arg == Path::new("--lints")).count() {
+        0 => Question::Summaries,
+        _ => Question::Details { paths: false, lints: true, promised: false },
+    };
     let [priv_dir, folders @ ..] = &*args else {
-        return Err("usage: profile PRIV EBIN... [-- EBIN...]".into());
+        return Err("usage: profile [--lints] PRIV EBIN... [-- EBIN...]".into());
     };
     let asked = folders.split(|arg| arg == Path::new("--")).next().unwrap_or_default();
     let modules: Vec<Atom> = files(asked, "beam").into_keys().collect();
@@ -111,11 +118,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         let (start, program) =
             (Instant::now(), Program::new(Arc::new(models), raw_reasons, Settings::default()));
         let assumptions = Assumptions::default();
-        let answers = question::answer(
-            &World::open(&program, &loader, &assumptions),
-            Question::Summaries,
-            &modules,
-        );
+        let answers =
+            question::answer(&World::open(&program, &loader, &assumptions), question, &modules);
         println!("{} modules, {} nodes, {:?}", answers.len(), program.nodes(), start.elapsed());
     });
     analysis?.join().map_err(|_| "the analysis panicked".into())

@@ -19,6 +19,9 @@ use engine::Failure;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, mpsc};
 
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// The way back to a question's thread. When the caller dies it is dropped, which ends the question.
 struct Job {
     replies: Mutex<Option<mpsc::Sender<Vec<u8>>>>,

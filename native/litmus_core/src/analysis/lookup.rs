@@ -4,7 +4,7 @@ use super::memo::Memo;
 use crate::base::name::{Atom, Mfa};
 use crate::domain::effects::Bound;
 use crate::domain::effects::RawReasons;
-use crate::domain::ir::Selectors;
+use crate::domain::ir::Role;
 use crate::domain::ir::{Among, Expr};
 use crate::domain::models::Models;
 use crate::domain::patterns::Structs;
@@ -30,6 +30,7 @@ pub struct Lookup<'a> {
     missing: RefCell<Vec<Arc<Definition>>>,
     pub memo: RefCell<Memo>,
     targets: RefCell<FxHashMap<(Mfa, bool), Target>>,
+    modules: RefCell<FxHashMap<Atom, Arc<Module>>>,
     consulted: RefCell<FxHashSet<Subject>>,
 }
 
@@ -53,6 +54,7 @@ impl<'a> Lookup<'a> {
             missing: RefCell::default(),
             memo: RefCell::default(),
             targets: RefCell::default(),
+            modules: RefCell::default(),
             consulted: RefCell::default(),
         }
     }
@@ -71,8 +73,11 @@ impl<'a> Lookup<'a> {
     }
 
     pub fn module(&self, name: Atom) -> Arc<Module> {
-        self.consult(Subject::Module(name));
-        self.world.module(name)
+        let find = || {
+            self.consult(Subject::Module(name));
+            self.world.module(name)
+        };
+        self.modules.borrow_mut().entry(name).or_insert_with(find).clone()
     }
 
     pub fn summary(&self, definition: &Arc<Definition>) -> Summary {
@@ -118,15 +123,9 @@ impl<'a> Lookup<'a> {
         self.world.candidates(among, name, arity)
     }
 
-    pub fn joined(
-        &self,
-        among: Among,
-        name: Atom,
-        arity: usize,
-        first: Selectors,
-    ) -> Option<Arc<Definition>> {
+    pub fn joined(&self, role: Role, name: Atom, arity: usize) -> Option<Arc<Definition>> {
         self.world
-            .joined(among, name, arity, first)
+            .joined(role, name, arity)
             .inspect(|found| self.consult(Subject::Module(found.mfa().module)))
     }
 

@@ -31,7 +31,7 @@ pub const SHAPE_WIDTH: usize = 120;
 /// The longest string literal that is told apart from other binaries.
 pub const TEXT_BYTES: usize = 80;
 
-/// Large shapes that each thread remembers, and as many unions of them.
+/// Large shapes that each thread remembers, and as many that it derived from them.
 pub const RECENT_SHAPES: usize = 1 << 13;
 
 /// The arguments whose code is followed.

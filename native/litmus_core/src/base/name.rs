@@ -5,6 +5,7 @@
 
 use parking_lot::RwLock;
 use rustc_hash::FxHashMap;
+use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -35,6 +36,7 @@ pub(crate) use atom;
 struct Interned {
     digest: u64,
     text: Box<str>,
+    is_alias: bool,
     /// See [`Atom::number`].
     number: OnceLock<u32>,
 }
@@ -54,8 +56,9 @@ impl Atom {
         if let Some(atom) = shard.get(text) {
             return *atom;
         }
-        let text = text.into();
-        let atom = Atom(Box::leak(Box::new(Interned { digest, text, number: OnceLock::new() })));
+        let (is_alias, text) = (text.starts_with("Elixir."), text.into());
+        let interned = Interned { digest, text, is_alias, number: OnceLock::new() };
+        let atom = Atom(Box::leak(Box::new(interned)));
         shard.insert(atom.as_str(), atom);
         atom
     }
@@ -80,14 +83,25 @@ impl Atom {
 
     /// Whether it is written as an Elixir module is.
     pub fn is_alias(self) -> bool {
-        self.as_str().starts_with("Elixir.")
+        self.0.is_alias
+    }
+
+    /// The first part of a module's name, which those of one library share.
+    pub fn namespace(self) -> &'static str {
+        let name = self.as_str().strip_prefix("Elixir.").unwrap_or(self.as_str());
+        name.split(['.', '_']).next().unwrap_or(name)
     }
 
     /// `Module.concat/2`.
     pub fn concat(self, inner: Atom) -> Atom {
-        let inner = inner.as_str();
-        let inner = inner.strip_prefix("Elixir.").unwrap_or(inner);
-        Atom::new(&format!("{self}.{inner}"))
+        thread_local! {
+            static MADE: RefCell<FxHashMap<(Atom, Atom), Atom>> = RefCell::default();
+        }
+        let make = || {
+            let inner = inner.as_str();
+            Atom::new(&format!("{self}.{}", inner.strip_prefix("Elixir.").unwrap_or(inner)))
+        };
+        MADE.with_borrow_mut(|made| *made.entry((self, inner)).or_insert_with(make))
     }
 }
 

@@ -7,7 +7,7 @@ use crate::base::name::{Atom, Mfa, atom, digest};
 use crate::base::term::Value;
 use crate::domain::Owner;
 use crate::domain::effects::Bound;
-use crate::domain::ir::Selectors;
+use crate::domain::ir::Role;
 use crate::domain::ir::{Among, Function};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
@@ -79,11 +79,8 @@ impl World<'_> {
         }
         let exporters = self.exporters().get(&(name, arity)).into_iter().flatten().copied();
         let is_candidate = |module: &Atom| match among {
-            Among::Behaviours => self.implements(&self.module(*module), name, arity),
-            Among::Behaviour(behaviour) => {
-                let module = self.module(*module);
-                module.implements(behaviour) && self.implements(&module, name, arity)
-            }
+            Among::Behaviours => self.implements(&self.module(*module), None, name, arity),
+            Among::Behaviour(own) => self.implements(&self.module(*module), Some(own), name, arity),
             Among::Exporters => !self.is_defstruct(&self.module(*module), name, arity),
         };
         let found: Arc<[Atom]> = exporters.filter(is_candidate).collect();
@@ -91,30 +88,15 @@ impl World<'_> {
         found
     }
 
-    /// The function that stands for those of all the candidates, so that they are joined once.
-    pub fn joined(
-        &self,
-        among: Among,
-        name: Atom,
-        arity: usize,
-        first: Selectors,
-    ) -> Option<Arc<Definition>> {
-        let mfa = Mfa::new(
-            Atom::new(&format!(
-                "$any {:x}",
-                digest(format!("{among:?} {name}/{arity} {first:?}").as_bytes())
-            )),
-            name,
-            arity,
-        );
+    /// The function that stands for all those of a role, so that they are joined once.
+    pub fn joined(&self, role: Role, name: Atom, arity: usize) -> Option<Arc<Definition>> {
+        let which = digest(format!("{role:?} {name}/{arity}").as_bytes());
+        let mfa = Mfa::new(Atom::new(&format!("$any {which:x}")), name, arity);
         let known = self.program.modules.read().get(&mfa.module).cloned();
         let module = known.unwrap_or_else(|| {
             let context = self.context(mfa.module, Owner::Toolchain);
-            let module = Module::of(
-                Function::joining(mfa, among, first),
-                context,
-                self.program.models.clone(),
-            );
+            let module =
+                Module::of(Function::joining(mfa, role), context, self.program.models.clone());
             self.keep(module, self.loader.stamp(mfa.module))
         });
         module.code().ok()?.definition(mfa).cloned()
@@ -158,10 +140,13 @@ impl World<'_> {
 
     /// Whether the function is a callback of one of the module's behaviours. A model's entry for
     /// the callback stands for the libraries' implementations, and never for the project's.
-    fn implements(&self, module: &Module, name: Atom, arity: usize) -> bool {
+    fn implements(&self, module: &Module, library: Option<Atom>, name: Atom, arity: usize) -> bool {
         let described = self.program.models.callbacks(name, arity);
         let mut behaviours = module.header.iter().flat_map(|header| &header.attributes.behaviours);
         behaviours.any(|behaviour| {
+            if library.is_some_and(|library| library.namespace() != behaviour.namespace()) {
+                return false;
+            }
             if described.iter().any(|entry| entry.mfa.module == *behaviour) {
                 return module.context.owner == Owner::Project;
             }

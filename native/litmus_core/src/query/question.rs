@@ -11,7 +11,7 @@ use crate::base::name::{Atom, Mfa, atom};
 use crate::base::term::Value;
 use crate::base::workers;
 use crate::domain::Owner;
-use crate::domain::effects::{Event, Level, Tier};
+use crate::domain::effects::{Event, Tier};
 use crate::domain::ir::{Function, FunctionKind, Role};
 use crate::domain::shape::Shape;
 use crate::program::{Definition, Module, Target, World};
@@ -231,13 +231,9 @@ fn private_arguments(
     let Some(code) = is_asked.then(|| module.code().ok()).flatten() else {
         return Default::default();
     };
-    // Nobody makes promises about a library's private functions, so only their errors are worth it.
-    let is_worth_it = |definition: &&Arc<Definition>| match definition.owner() {
-        Owner::Project => !definition.function.generated,
-        Owner::Dependency => definition
-            .summary()
-            .is_some_and(|solved| solved.outcome.effects.level() == Level::Exceptions),
-        Owner::Toolchain => false,
+    // Nobody makes promises about a library's private functions.
+    let is_worth_it = |definition: &&Arc<Definition>| {
+        definition.owner() == Owner::Project && !definition.function.generated
     };
     let asked = definitions(module, question).unwrap_or_default();
     let wanted = asked.iter().filter(|each| private::is_private(each)).filter(is_worth_it);

@@ -10,9 +10,8 @@ use crate::base::limits;
 use crate::base::name::{Atom, Mfa, mix};
 use crate::domain::Owner;
 use crate::domain::effects::{Action, Demand, Event, Reason, Site, Trace, Usage, reason};
-use crate::domain::ir::{Apply, Function};
+use crate::domain::ir::Apply;
 use crate::domain::shape::{Kinds, Origins, Shape};
-use crate::program::Module;
 
 /// A call of any of the names on any of the modules.
 #[derive(Clone, Copy)]
@@ -194,35 +193,6 @@ impl Interpreter<'_> {
         result
     }
 
-    /// A call by a computed name, as of a controller's action. A library has too much to join.
-    pub(super) fn call_any_function(&mut self, modules: Vec<Atom>, call: Applied) -> Shape {
-        let mut callees = Vec::new();
-        for module in modules.into_iter().map(|name| self.lookup.module(name)) {
-            let header =
-                module.header.as_ref().ok().filter(|_| module.context.owner == Owner::Project);
-            let Some((header, arity)) = header.zip(call.args.arity()) else {
-                return self.call_unknown(call);
-            };
-            let exports = header
-                .exports
-                .iter()
-                .filter(|(name, found)| *found == arity && !name.as_str().starts_with("MACRO-"));
-            let named = exports.map(|(name, _)| Mfa::new(module.context.module, *name, arity));
-            let dispatchers = dispatchers(&module, call.site);
-            callees.extend(named.filter(|callee| !dispatchers.contains(callee)));
-        }
-        callees.sort_unstable();
-        self.emit(&undefined(), &call.via());
-        // Few of them are meant, so none is worth evaluating again.
-        let usual = self.fuel.per_call();
-        self.fuel.ration(0);
-        let result = callees.into_iter().fold(Shape::NONE, |all, callee| {
-            all.join(&self.call_module(callee, call.args, call.site))
-        });
-        self.fuel.ration(usual);
-        result
-    }
-
     pub(super) fn call_module(&mut self, callee: Mfa, args: Args, site: Site) -> Shape {
         let args = args.take(callee.arity);
         if args.iter().any(Shape::is_none) {
@@ -256,22 +226,6 @@ impl Interpreter<'_> {
             Reason::DynamicCall(call.names.single_atom(), call.args.arity()),
         )
     }
-}
-
-/// The functions that a macro wrote to reach the computed call at `site`, such as a controller's
-/// `call/2` and `action/2`. They are not asked to dispatch to themselves.
-fn dispatchers(module: &Module, site: Site) -> Vec<Mfa> {
-    let definitions = module.code().into_iter().flat_map(|code| code.definitions());
-    let (mut found, mut rest): (Vec<&Function>, Vec<&Function>) = definitions
-        .map(|definition| &definition.function)
-        .filter(|function| function.written_by.is_some())
-        .partition(|function| function.mfa == site.place.function);
-    while let Some(index) =
-        rest.iter().position(|caller| found.iter().any(|callee| caller.calls.contains(&callee.mfa)))
-    {
-        found.push(rest.swap_remove(index));
-    }
-    found.iter().map(|function| function.mfa).collect()
 }
 
 pub fn undefined() -> Event {

@@ -32,7 +32,7 @@ impl Interpreter<'_> {
         args: &[Shape],
         run: impl Fn(&mut Self, &[Shape], Option<usize>) -> Shape,
     ) -> Shape {
-        if self.frame.place.owner != Owner::Project || self.guard.is_some() {
+        if self.frame.place.owner != Owner::Project || self.guard.is_some() || self.is_glance {
             return run(self, args, None);
         }
         let (mut first, mut doomed) = (None, None);

@@ -26,6 +26,9 @@ impl Interpreter<'_> {
             return Shape::NONE;
         }
         let Some(args) = self.eval_all(&call.args) else { return Shape::NONE };
+        if self.watching().is_some_and(|observer| observer.passes_over(call, &args)) {
+            return Shape::UNTRACKED;
+        }
         let via = self.via(call.line, Action::Call(call.callee));
         match call.primitive {
             Some(op) if op.fails() || op.is_test() => {
@@ -227,6 +230,9 @@ impl Interpreter<'_> {
             Role::Protocol => self.dispatch(definition.mfa(), args, site),
             Role::Implementations(among, first) => {
                 self.call_candidates(among, definition.mfa(), first, site)
+            }
+            Role::Functions(module, dispatcher) => {
+                self.call_functions(module, dispatcher, args, site)
             }
             Role::Nif if definition.declared.raises.is_none() => self.native_code(site),
             Role::Nif => {

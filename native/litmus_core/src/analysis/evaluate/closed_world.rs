@@ -11,6 +11,7 @@ use crate::base::name::{Atom, Mfa, atom};
 use crate::domain::Owner;
 use crate::domain::effects::{Action, Bound, Class, Event, Reason, Site, Tier};
 use crate::domain::ir::Among;
+use crate::domain::ir::Role;
 use crate::domain::ir::Selectors;
 use crate::domain::models::Entry;
 use crate::domain::shape::{Key, Kinds, MapShape, Origins, Shape};
@@ -54,7 +55,7 @@ impl Interpreter<'_> {
         if is_untracked || never_returns { joined.join(&Shape::LOST) } else { joined }
     }
 
-    /// A library that calls a callback of its own means the implementations of its own behaviour.
+    /// A library that calls a callback of its own means the implementations of its own behaviours.
     fn among(&self, name: Atom, arity: usize, site: Site) -> Among {
         let caller = site.place.function.module;
         let declares = || {
@@ -104,14 +105,28 @@ impl Interpreter<'_> {
         let (via, mut result) = (call.via(), (count > 0).then_some(Shape::NONE)?);
         for first in choices(0) {
             for second in choices(1) {
-                let joined = self.lookup.joined(among, name, args.len(), [first, second])?;
-                self.lookup.note_computed_call(self.root, joined.mfa());
-                result.include(&self.call_found(joined.mfa(), args, &via, |this, args| {
-                    this.call_definition(&joined, args, &via)
-                }));
+                let role = Role::Implementations(among, [first, second]);
+                result.include(&self.call_as_one(role, name, args, &via));
             }
         }
         Some(result)
+    }
+
+    /// Calls the function that stands for all those of a role.
+    pub(super) fn call_as_one(
+        &mut self,
+        role: Role,
+        name: Atom,
+        args: &[Shape],
+        via: &Via,
+    ) -> Shape {
+        let Some(joined) = self.lookup.joined(role, name, args.len()) else {
+            return self.give_up(via.site);
+        };
+        self.lookup.note_computed_call(self.root, joined.mfa());
+        self.call_found(joined.mfa(), args, via, |this, args| {
+            this.call_definition(&joined, args, via)
+        })
     }
 
     /// The text of the function that stands for all the candidates. It puts no call off, so that

@@ -17,6 +17,7 @@ mod clauses;
 mod closed_world;
 mod closures;
 mod comprehensions;
+mod computed_names;
 mod corrections;
 mod data;
 mod dispatch;
@@ -140,6 +141,8 @@ struct Interpreter<'a> {
     serial: u64,
     provisional: Provisional,
     observer: Option<&'a dyn Observer>,
+    /// Whether only values are wanted, so that the tiers of failures do not matter.
+    is_glance: bool,
     /// What can have happened on the way here, when that is being observed.
     history: Option<Effects>,
 }
@@ -237,6 +240,7 @@ impl<'a> Interpreter<'a> {
             serial: lookup.memo.borrow_mut().serial(),
             provisional: Provisional::default(),
             observer: None,
+            is_glance: false,
             history: None,
         }
     }

@@ -9,6 +9,7 @@ use crate::analysis::lookup::Lookup;
 use crate::base::limits;
 use crate::base::name::Mfa;
 use crate::domain::effects::{Construct, Effects, Outcome, Trace};
+use crate::domain::ir::Call;
 use crate::domain::ir::{Clause, Expr, Handler, Lambda, Line, Mark, Marked, Slot};
 use crate::domain::patterns::Matcher;
 use crate::domain::shape::Shape;
@@ -48,6 +49,11 @@ pub trait Observer {
         value
     }
 
+    /// A call that is about to be made. If this says so it is not, and its value may be anything.
+    fn passes_over(&self, _call: &Call, _args: &[Shape]) -> bool {
+        false
+    }
+
     fn passed(&self, _passed: Passed) {}
 
     /// A limit was reached, so some of the text is not reported.
@@ -81,6 +87,7 @@ pub fn glance(lookup: &Lookup, definition: &Definition, args: &[Shape], observer
     let body = &definition.function.body;
     let mut interpreter = Interpreter::new(lookup, body);
     interpreter.fuel.ration(limits::current().dependency.call);
+    interpreter.is_glance = true;
     interpreter.observer = Some(observer);
     interpreter.run_text(definition, args, true);
 }

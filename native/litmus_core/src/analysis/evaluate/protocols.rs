@@ -27,10 +27,15 @@ impl Interpreter<'_> {
             return Shape::NONE;
         }
         let mut result = self.use_on_data(protocol, value, others, via);
-        for (name, _) in value.structs().iter().filter(|_| protocol != Protocol::Inspect) {
-            if self.implementation(protocol, *name).is_none() {
-                self.lacks(protocol, via);
-            }
+        let lacks =
+            |name| protocol != Protocol::Inspect && self.implementation(protocol, name).is_none();
+        let mut is_lacking = false;
+        value.structs(|name| {
+            is_lacking = is_lacking || lacks(name);
+            false
+        });
+        if is_lacking {
+            self.lacks(protocol, via);
         }
         if value.has_code() {
             result.include(&self.use_on_code(protocol, extent, value, others, via));
@@ -258,7 +263,7 @@ impl Interpreter<'_> {
         if protocol == Protocol::String {
             result = result.only(Kinds::BINARY);
         }
-        for (name, subject) in value.structs() {
+        for (name, subject) in value.structs(|name| self.implementation(protocol, name).is_some()) {
             if let Some(module) = self.implementation(protocol, name) {
                 // An implementation may use the protocol again, on a part that looks like the whole.
                 let (id, inputs) =

@@ -109,11 +109,11 @@ impl Interpreter<'_> {
     fn call_modules_named(&mut self, call: Applied) -> Shape {
         let mut result = Shape::NONE;
         if call.names.opaque_kinds().meets(Kinds::OTHER_ATOM) {
-            let is_own = |module: &Atom| {
+            let is_built = |module: &Atom| {
                 let found = self.lookup.module(*module);
-                found.header.is_ok() && found.context.owner == Owner::Project
+                found.header.is_ok() && found.context.owner != Owner::Toolchain
             };
-            let modules: Vec<Atom> = call.modules.named_modules().filter(is_own).collect();
+            let modules: Vec<Atom> = call.modules.named_modules().filter(is_built).collect();
             return match call.modules.may_be_any_module() {
                 true => self.call_unknown(call),
                 false if modules.is_empty() => result,

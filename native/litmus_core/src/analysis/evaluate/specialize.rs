@@ -95,7 +95,7 @@ impl Interpreter<'_> {
         let is_settled =
             solved.outcome.effects.facts().is_empty() && solved.outcome.value.is_single();
         if is_settled
-            || matches!(definition.function.role, Role::Nif | Role::Implementations(..))
+            || !matches!(definition.function.role, Role::Plain | Role::Protocol)
             || !args.iter().any(Shape::is_informative)
         {
             return false;

@@ -46,7 +46,7 @@ pub enum FunctionKind {
     PrivateMacro,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Role {
     Plain,
     /// A protocol's function, which stands for its implementations.
@@ -54,6 +54,8 @@ pub enum Role {
     /// Stands for every function of its name and arity that an unknown module may have, on
     /// these first arguments or on any.
     Implementations(Among, Selectors),
+    /// Stands for a module's functions of its arity, but for those that lead to this dispatcher.
+    Functions(Atom, Option<Mfa>),
     /// A stub that native code replaces.
     Nif,
 }
@@ -66,7 +68,7 @@ pub type Selectors = [Option<Atom>; 2];
 pub enum Among {
     /// Those that implement a behaviour with this callback.
     Behaviours,
-    /// Those that implement this behaviour.
+    /// The same for only the behaviours of this module's library.
     Behaviour(Atom),
     /// All that export the function.
     Exporters,
@@ -346,12 +348,12 @@ impl Body {
 }
 
 impl Function {
-    /// The function that stands for those of the same name and arity in other modules. It is in no file.
-    pub fn joining(mfa: Mfa, among: Among, first: Selectors) -> Function {
+    /// A function that stands for many others. It is in no file.
+    pub fn joining(mfa: Mfa, role: Role) -> Function {
         Function {
             mfa,
             kind: FunctionKind::Public,
-            role: Role::Implementations(among, first),
+            role,
             generated: true,
             written_by: None,
             inlined: false,

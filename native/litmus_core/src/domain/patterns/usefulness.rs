@@ -20,6 +20,7 @@ use super::{Matcher, Witness};
 use crate::base::limits;
 use crate::domain::ir::Pattern;
 use crate::domain::shape::{Key, Kinds, ListShape, MapShape, Part, Shape};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 /// Which values count.
@@ -107,13 +108,24 @@ impl Search<'_> {
             return found;
         }
         let mut found = Vec::new();
+        // Pieces with no fields that keep the same rows leave the same values uncovered.
+        let mut searched: FxHashMap<Vec<bool>, Vec<Vec<Witness>>> = FxHashMap::default();
         for piece in self.split(column, &tests) {
             let (constructor, fields) = self.open(&piece, &tests);
-            let rows: Vec<Row> =
-                rows.iter().filter_map(|row| self.specialize(row, &piece, &constructor)).collect();
-            let columns: Vec<Shape> =
-                later.iter().cloned().chain(fields.into_iter().rev()).collect();
-            for mut row in self.uncovered(&columns, &rows, wanted - found.len()) {
+            let rows: Vec<Option<Row>> =
+                rows.iter().map(|row| self.specialize(row, &piece, &constructor)).collect();
+            let kept = fields.is_empty().then(|| rows.iter().map(Option::is_some).collect());
+            let search = || {
+                let columns: Vec<Shape> =
+                    later.iter().cloned().chain(fields.into_iter().rev()).collect();
+                let rows: Vec<Row> = rows.into_iter().flatten().collect();
+                self.uncovered(&columns, &rows, wanted - found.len())
+            };
+            let uncovered = match kept {
+                Some(kept) => searched.entry(kept).or_insert_with(search).clone(),
+                None => search(),
+            };
+            for mut row in uncovered.into_iter().take(wanted - found.len()) {
                 let fields = row.drain(later.len()..).rev().collect();
                 // `nil` and `[]` are not worth naming among values of every kind.
                 let is_arbitrary = column.opaque_kinds().meets(Kinds::OTHER_ATOM)

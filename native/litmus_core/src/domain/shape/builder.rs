@@ -52,8 +52,7 @@ impl Builder {
     pub fn push(&mut self, part: Part) {
         match &part {
             _ if part.is_empty() => {}
-            Part::Tuple(items) if items.len() > limits::SHAPE_WIDTH => self.fold(&part),
-            Part::Map(map) if map.fields.len() > limits::SHAPE_WIDTH => self.fold(&part),
+            _ if part.is_too_wide() => self.fold(&part),
             _ => self.parts.push(part),
         }
     }
@@ -104,17 +103,12 @@ impl Builder {
             self.merge();
         }
         self.tidy_held();
-        let limits = limits::current();
         let mut shape =
             Shape::opaque(self.opaque, self.origins).at(self.address).naming(self.named);
         if !self.parts.is_empty() {
-            shape.known = Some(recent::shared(measure(self.parts)));
+            shape.known = Some(recent::shared(measure(self.parts.drain(..).collect())));
         }
-        match shape.depth() {
-            depth if depth > limits.shape_depth => shape.truncate(limits.shape_depth - 2),
-            depth if depth > 0 && shape.weight() > limits.shape_weight => shape.truncate(depth - 1),
-            _ => shape,
-        }
+        shape.within_limits()
     }
 
     pub(super) fn hold_part(&mut self, part: &Part) {
@@ -180,7 +174,7 @@ impl Builder {
     }
 
     fn merge(&mut self) {
-        if self.parts.len() < 2 {
+        if self.parts.is_sorted_by(|a, b| a.key() < b.key()) {
             return;
         }
         let mut keyed: SmallVec<[_; 8]> =
@@ -252,9 +246,30 @@ impl Builder {
     }
 }
 
-fn measure(parts: SmallVec<[Part; 4]>) -> Known {
+impl Shape {
+    pub fn of_part(part: Part) -> Shape {
+        // One part has nothing to be merged with.
+        if matches!(part, Part::Range(_) | Part::Held(_)) || part.is_empty() || part.is_too_wide() {
+            let mut builder = Builder::default();
+            builder.push(part);
+            return builder.finish();
+        }
+        Shape { known: Some(recent::shared(measure([part].into()))), ..Shape::NONE }.within_limits()
+    }
+
+    fn within_limits(self) -> Shape {
+        let limits = limits::current();
+        match self.depth() {
+            depth if depth > limits.shape_depth => self.truncate(limits.shape_depth - 2),
+            depth if depth > 0 && self.weight() > limits.shape_weight => self.truncate(depth - 1),
+            _ => self,
+        }
+    }
+}
+
+fn measure(parts: SmallVec<[Part; 1]>) -> Known {
     let mut known = Known {
-        parts: SmallVec::with_capacity(parts.len()),
+        parts: SmallVec::new(),
         kinds: Kinds::NONE,
         origins: Origins::NONE,
         lists_code: false,
@@ -263,13 +278,13 @@ fn measure(parts: SmallVec<[Part; 4]>) -> Known {
         digest: 0,
         code: OnceLock::new(),
     };
-    for part in parts {
+    for part in &parts {
         let (class, key) = part.key();
         known.digest = mix(mix(known.digest ^ u64::from(class), key), part.own_digest());
         known.kinds |= part.kinds();
         known.weight += u32::from(!matches!(part, Part::Held(_)));
         known.depth = known.depth.max(u8::from(!part.is_leaf()));
-        known.lists_code |= match &part {
+        known.lists_code |= match part {
             Part::Closure(_) | Part::Held(_) => true,
             Part::Map(map) => map.struct_names().next().is_some(),
             Part::Atom(name) => name.is_alias(),
@@ -282,7 +297,7 @@ fn measure(parts: SmallVec<[Part; 4]>) -> Known {
             known.depth = known.depth.max(inner.depth() + 1);
             known.weight = known.weight.saturating_add(inner.weight());
         });
-        known.parts.push(part);
     }
+    known.parts = parts;
     known
 }

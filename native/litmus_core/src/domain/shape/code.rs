@@ -1,5 +1,6 @@
 //! The code that a value can carry: closures, lazy streams, modules, and structs with implementations.
 
+use super::recent::{self, Derivation};
 use super::{Address, Builder, Kinds, Named, Origins, Part, Shape};
 use crate::base::name::{Atom, mix};
 use crate::domain::effects::Site;
@@ -122,6 +123,9 @@ impl Shape {
     /// An opaque value that holds the closures and structs in this one, if there are any.
     pub(super) fn listed_code(&self) -> Option<&Shape> {
         let known = self.known.as_ref().filter(|known| known.lists_code)?;
+        if self.only_holds() {
+            return Some(self);
+        }
         Some(known.code.get_or_init(|| {
             let mut builder = Builder::opaque(Kinds::ALL, Origins::NONE);
             known.parts.iter().for_each(|part| builder.hold_part(part));
@@ -131,9 +135,15 @@ impl Shape {
 
     /// Every closure, struct and module in this value, at any depth, with its opaque remainder.
     pub fn contents(&self) -> Shape {
-        let mut builder = Builder::default();
-        self.gather_contents(&mut builder);
-        builder.finish()
+        let gather = || {
+            let mut builder = Builder::default();
+            self.gather_contents(&mut builder);
+            builder.finish()
+        };
+        match self.lists_code() {
+            true => recent::derived(Derivation::Contents, self, &Shape::NONE, gather),
+            false => gather(),
+        }
     }
 
     /// The closures that this value is known to be able to be.
@@ -156,12 +166,14 @@ impl Shape {
         })
     }
 
-    /// The structs that this value is known to be able to be, each with its own shape.
-    pub fn structs(&self) -> Vec<(Atom, Shape)> {
+    /// The `wanted` structs that this value is known to be able to be, each with its own shape.
+    pub fn structs(&self, mut wanted: impl FnMut(Atom) -> bool) -> Vec<(Atom, Shape)> {
         let mut found = Vec::new();
         let mut add_held = |holder: &Shape| {
             for part in holder.parts() {
-                if let Part::Held(Code::Struct(name)) = part {
+                if let Part::Held(Code::Struct(name)) = part
+                    && wanted(*name)
+                {
                     found.push((*name, Shape::open_struct(*name, Vec::new(), &holder.inner())));
                 }
             }
@@ -172,7 +184,8 @@ impl Shape {
         self.maps().filter(|map| map.may_hide_struct()).for_each(|map| add_held(&map.values));
         for part in self.parts() {
             if let Part::Map(map) = part {
-                found.extend(map.struct_names().map(|name| (name, Shape::of_part(part.clone()))));
+                let names = map.struct_names().filter(|name| wanted(*name));
+                found.extend(names.map(|name| (name, Shape::of_part(part.clone()))));
             }
         }
         found

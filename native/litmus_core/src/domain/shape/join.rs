@@ -1,5 +1,6 @@
 //! The union of two shapes, which is the commonest operation of the analysis.
 
+use super::recent::Derivation;
 use super::{Address, Builder, Kinds, Origins, Shape, recent};
 
 impl Shape {
@@ -40,7 +41,7 @@ impl Shape {
         }
         match self.parts().len() + other.parts().len() < 8 && self.weight() + other.weight() < 12 {
             true => self.built_with(other),
-            false => recent::union(self, other, || self.built_with(other)),
+            false => recent::derived(Derivation::Union, self, other, || self.built_with(other)),
         }
     }
 

@@ -128,11 +128,11 @@ impl Shape {
     }
 
     pub fn atom(name: Atom) -> Shape {
-        match name.as_str() {
-            "nil" => Shape::of(Kinds::NIL).naming(Kinds::NIL),
-            "true" => Shape::TRUE,
-            "false" => Shape::FALSE.naming(Kinds::FALSE),
-            _ => Shape::of_part(Part::Atom(name)),
+        match name {
+            _ if name == atom!("nil") => Shape::of(Kinds::NIL).naming(Kinds::NIL),
+            _ if name == atom!("true") => Shape::TRUE,
+            _ if name == atom!("false") => Shape::FALSE.naming(Kinds::FALSE),
+            _ => recent::atom(name, || Shape::of_part(Part::Atom(name))),
         }
     }
 
@@ -161,12 +161,6 @@ impl Shape {
 
     pub fn tagged(tag: Atom, value: Shape) -> Shape {
         Shape::tuple([Shape::atom(tag), value])
-    }
-
-    pub fn of_part(part: Part) -> Shape {
-        let mut builder = Builder::default();
-        builder.push(part);
-        builder.finish()
     }
 
     pub fn is_none(&self) -> bool {

@@ -1,6 +1,7 @@
 //! The known alternatives of a shape.
 
 use super::{Address, Closure, Code, Kinds, ListShape, MapShape, Range, Shape};
+use crate::base::limits;
 use crate::base::name::{Atom, mix};
 use std::sync::Arc;
 
@@ -61,6 +62,14 @@ impl Part {
             Part::Map(map) => map.fields.iter().any(|(_, value)| value.is_none()),
             Part::Closure(closure) => closure.captured.iter().any(Shape::is_none),
             Part::Atom(_) | Part::Text(_) | Part::Range(_) | Part::Held(_) => false,
+        }
+    }
+
+    pub(super) fn is_too_wide(&self) -> bool {
+        match self {
+            Part::Tuple(items) => items.len() > limits::SHAPE_WIDTH,
+            Part::Map(map) => map.fields.len() > limits::SHAPE_WIDTH,
+            _ => false,
         }
     }
 

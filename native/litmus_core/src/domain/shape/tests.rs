@@ -92,7 +92,10 @@ fn a_struct_survives_being_folded_away() {
     let nested = (0..20).fold(inner.clone(), |shape, _| Shape::tuple([shape]));
     let crowded = (0..40).fold(inner, |all, size| all.join(&Shape::tuple(vec![Shape::TRUE; size])));
     for shape in [nested.truncate(0), nested, Shape::DATA.join(&crowded)] {
-        assert!(shape.contents().structs().iter().any(|(found, _)| *found == name), "{shape:?}");
+        assert!(
+            shape.contents().structs(|_| true).iter().any(|(found, _)| *found == name),
+            "{shape:?}"
+        );
     }
 }
 

@@ -1,5 +1,6 @@
 //! Makes shapes coarser, so that every fixpoint is reached in few rounds.
 
+use super::recent::{self, Derivation};
 use super::{Builder, Kinds, ListShape, MapShape, Part, Shape};
 use crate::base::limits;
 use std::sync::Arc;
@@ -11,6 +12,10 @@ impl Shape {
         if self.depth() <= depth {
             return self.clone();
         }
+        recent::derived(Derivation::Truncated(depth), self, &Shape::NONE, || self.cut_at(depth))
+    }
+
+    fn cut_at(&self, depth: u8) -> Shape {
         let mut builder = Builder::like(self);
         for part in self.parts() {
             match depth.checked_sub(1) {

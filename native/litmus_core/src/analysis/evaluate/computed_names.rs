@@ -1,0 +1,74 @@
+//! Calls by a computed name on a module that is known, as of a controller's action or a template.
+//! The module's functions of that arity are joined once, for all such calls.
+
+use super::Interpreter;
+use super::apply::{Applied, undefined};
+use super::closures::Args;
+use crate::base::limits;
+use crate::base::name::{Atom, Mfa, atom};
+use crate::domain::Owner;
+use crate::domain::effects::Site;
+use crate::domain::ir::{Function, Role};
+use crate::domain::shape::Shape;
+use crate::program::Module;
+
+impl Interpreter<'_> {
+    pub(super) fn call_any_function(&mut self, modules: Vec<Atom>, call: Applied) -> Shape {
+        let Args::Exactly(args) = call.args else { return self.call_unknown(call) };
+        let (caller, mut result) = (call.site.place.function, Shape::NONE);
+        for name in modules {
+            let module = self.lookup.module(name);
+            // Elixir and OTP have too much to join.
+            if module.header.is_err() || module.context.owner == Owner::Toolchain {
+                return self.call_unknown(call);
+            }
+            let is_dispatcher = name == caller.module && !dispatchers(&module, caller).is_empty();
+            let role = Role::Functions(name, is_dispatcher.then_some(caller));
+            result.include(&self.call_as_one(role, atom!("*"), args, &call.via()));
+        }
+        self.emit(&undefined(), &call.via());
+        result
+    }
+
+    /// The text of the function that stands for them all.
+    pub(super) fn call_functions(
+        &mut self,
+        name: Atom,
+        dispatcher: Option<Mfa>,
+        args: &[Shape],
+        site: Site,
+    ) -> Shape {
+        let module = self.lookup.module(name);
+        let left_out = dispatcher.map_or(Vec::new(), |found| dispatchers(&module, found));
+        let mut callees: Vec<Mfa> = (module.header.iter())
+            .flat_map(|header| &header.exports)
+            .filter(|(found, arity)| *arity == args.len() && !found.as_str().starts_with("MACRO-"))
+            .map(|(found, arity)| Mfa::new(name, *found, *arity))
+            .filter(|callee| !left_out.contains(callee))
+            .collect();
+        if callees.len() > limits::current().implementations {
+            return self.give_up(site);
+        }
+        callees.sort_unstable();
+        callees.into_iter().fold(Shape::NONE, |all, callee| {
+            self.fuel.refill();
+            all.join(&self.call_module(callee, Args::Exactly(args), site))
+        })
+    }
+}
+
+/// The functions that a macro wrote to reach the computed call in `caller`, such as a controller's
+/// `call/2` and `action/2`. They are not asked to dispatch to themselves.
+fn dispatchers(module: &Module, caller: Mfa) -> Vec<Mfa> {
+    let definitions = module.code().into_iter().flat_map(|code| code.definitions());
+    let (mut found, mut rest): (Vec<&Function>, Vec<&Function>) = definitions
+        .map(|definition| &definition.function)
+        .filter(|function| function.written_by.is_some())
+        .partition(|function| function.mfa == caller);
+    while let Some(index) =
+        rest.iter().position(|caller| found.iter().any(|callee| caller.calls.contains(&callee.mfa)))
+    {
+        found.push(rest.swap_remove(index));
+    }
+    found.iter().map(|function| function.mfa).collect()
+}
