@@ -52,7 +52,8 @@ pub fn answer(request: &[u8], caller: &Caller, deliver: impl FnOnce(Value)) -> R
         digests: Digests::default(),
     };
     if !request.cache {
-        let engine = fresh();
+        let mut engine = fresh();
+        engine.program.is_kept = false;
         deliver(engine.answer(&request, &code_path, caller));
         return Ok(());
     }

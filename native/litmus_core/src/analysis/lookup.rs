@@ -9,6 +9,8 @@ use crate::domain::ir::{Among, Expr};
 use crate::domain::models::Models;
 use crate::domain::patterns::Structs;
 use crate::domain::shape::Key;
+use crate::lower::Signature;
+use crate::program::Outline;
 use crate::program::{Definition, Module, Solved, Subject, Target, World};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
@@ -66,18 +68,48 @@ impl<'a> Lookup<'a> {
     pub fn target(&self, callee: Mfa, local: bool) -> Target {
         let mut targets = self.targets.borrow_mut();
         let find = || {
-            self.consult(Subject::Module(callee.module));
-            self.world.target(callee, local)
+            let target = self.world.target(callee, local);
+            match target {
+                Target::Defined(_) => self.consult(Subject::Function(callee)),
+                _ => drop(self.read(callee.module, Subject::Function(callee))),
+            }
+            target
         };
         targets.entry((callee, local)).or_insert_with(find).clone()
     }
 
+    /// Any edit of the module outdates what reads it so. The functions below read less.
     pub fn module(&self, name: Atom) -> Arc<Module> {
-        let find = || {
-            self.consult(Subject::Module(name));
-            self.world.module(name)
-        };
-        self.modules.borrow_mut().entry(name).or_insert_with(find).clone()
+        self.read(name, Subject::Module(name))
+    }
+
+    pub fn outline(&self, name: Atom) -> Outline {
+        Outline(self.read(name, Subject::Outline(name)))
+    }
+
+    pub fn may_have(&self, function: Mfa) -> bool {
+        self.module_of(function).may_have(function.name, function.arity)
+    }
+
+    pub fn definition(&self, function: Mfa) -> Option<Arc<Definition>> {
+        self.module_of(function).code().ok()?.definition(function).cloned()
+    }
+
+    pub fn specs<T>(&self, function: Mfa, read: impl FnMut(&Signature) -> T) -> Vec<T> {
+        let (module, key) = (self.module_of(function), (function.name, function.arity));
+        let specs = module.code().ok().and_then(|code| code.types.specs.get(&key));
+        specs.into_iter().flatten().map(read).collect()
+    }
+
+    fn module_of(&self, function: Mfa) -> Arc<Module> {
+        self.read(function.module, Subject::Function(function))
+    }
+
+    fn read(&self, name: Atom, part: Subject) -> Arc<Module> {
+        let mut modules = self.modules.borrow_mut();
+        let module = modules.entry(name).or_insert_with(|| self.world.module(name));
+        self.consult(if module.has_parts() { part } else { Subject::Module(name) });
+        module.clone()
     }
 
     pub fn summary(&self, definition: &Arc<Definition>) -> Summary {
@@ -126,7 +158,7 @@ impl<'a> Lookup<'a> {
     pub fn joined(&self, role: Role, name: Atom, arity: usize) -> Option<Arc<Definition>> {
         self.world
             .joined(role, name, arity)
-            .inspect(|found| self.consult(Subject::Module(found.mfa().module)))
+            .inspect(|found| self.consult(Subject::Function(found.mfa())))
     }
 
     pub fn models(&self) -> &'a Models {
@@ -149,29 +181,30 @@ impl<'a> Lookup<'a> {
         missing
     }
 
-    /// Records that the results for these modules rest on each other and on all that was read.
-    pub fn commit(&self, modules: impl Iterator<Item = Atom>) {
-        let mut modules: Vec<Atom> = modules.collect();
-        modules.sort_unstable();
-        modules.dedup();
-        let Some((hub, others)) = modules.split_first() else { return };
-        let mut consulted: Vec<Subject> = self.consulted.take().into_iter().collect();
-        consulted.extend(modules.iter().map(|module| Subject::Module(*module)));
-        self.world.depend(*hub, &consulted);
-        others.iter().for_each(|module| self.world.depend(*module, &[Subject::Module(*hub)]));
+    /// Records that the summaries of these functions rest on each other and on all that was read.
+    pub(super) fn commit(&self, members: &[Arc<Definition>]) {
+        let mut members = members.iter().map(|member| Subject::Function(member.mfa()));
+        let Some(hub) = members.next().filter(|_| self.world.program.is_kept) else { return };
+        for member in members {
+            self.consult(member);
+            self.world.depend(member, vec![hub]);
+        }
+        self.world.depend(hub, self.take_consulted());
     }
 
-    fn consult(&self, subject: Subject) {
-        self.consulted.borrow_mut().insert(subject);
+    pub fn take_consulted(&self) -> Vec<Subject> {
+        self.consulted.take().into_iter().collect()
+    }
+
+    pub fn consult(&self, subject: Subject) {
+        if self.world.program.is_kept {
+            self.consulted.borrow_mut().insert(subject);
+        }
     }
 }
 
 impl Structs for Lookup<'_> {
     fn has_field(&self, name: Atom, key: Key) -> bool {
-        let module = self.module(name);
-        let code = module.code();
-        code.is_ok_and(|code| {
-            code.fields.as_ref().is_some_and(|fields| fields.keys.binary_search(&key).is_ok())
-        })
+        self.outline(name).fields().is_some_and(|fields| fields.keys.binary_search(&key).is_ok())
     }
 }

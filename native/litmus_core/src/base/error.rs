@@ -2,7 +2,7 @@
 
 use crate::base::name::Atom;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum ModuleError {
     NotFound,
     NoDebugInfo,

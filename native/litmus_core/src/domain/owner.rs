@@ -4,7 +4,7 @@ use crate::base::limits::{self, Allowance};
 use crate::base::name::Atom;
 
 /// In order of nearness to the user.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Owner {
     /// Elixir and OTP.
     Toolchain,

@@ -39,7 +39,7 @@ impl Builder {
         Builder {
             context,
             line,
-            place: Place { function, file, owner: context.owner },
+            place: Place { function, file, start: line, owner: context.owner },
             slots: 0,
             most_slots: 0,
             reads: Vec::new(),
@@ -63,6 +63,10 @@ impl Builder {
         }
         self.depth += 1;
         Ok(())
+    }
+
+    pub fn first_line(&self) -> Line {
+        self.place.start
     }
 
     pub fn leave(&mut self) {

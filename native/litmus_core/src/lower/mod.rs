@@ -10,7 +10,7 @@ mod guards;
 mod literal;
 mod types;
 
-pub use types::{Type, Types};
+pub use types::{Signature, Type, Types};
 
 use crate::base::error::ModuleError;
 use crate::base::name::{Atom, Mfa, atom};
@@ -27,6 +27,7 @@ pub struct Lowered {
     pub types: Types,
 }
 
+#[derive(Hash)]
 pub struct StructFields {
     /// In order.
     pub keys: Vec<Key>,

@@ -17,11 +17,13 @@ pub struct Types {
     pub callbacks: Vec<(Atom, usize)>,
 }
 
+#[derive(Hash)]
 pub struct Signature {
     pub parameters: Vec<Type>,
     pub result: Type,
 }
 
+#[derive(Hash)]
 pub enum Type {
     Open,
     Nothing,

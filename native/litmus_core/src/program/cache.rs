@@ -1,29 +1,36 @@
 //! What is known, what it was derived from, and so what an edit outdates.
 //!
-//! Each subject has the stamp of its content and the subjects that were consulted while its
-//! functions were analysed. An answer about a module stands for as long as no subject that can be
-//! reached from it has another stamp. This is all that is stored on disk.
+//! Each subject has a stamp of its content, and the subjects that were consulted to work it out.
+//! It stands for as long as no subject that can be reached from it has another stamp.
 
-use crate::base::name::{Atom, digest};
-use crate::base::term::Term::{self, Atom as Word, Binary, Int, List, Tuple};
-use crate::base::term::{Arena, Value, decode};
+use crate::base::name::{Atom, Mfa};
 use crate::domain::ir::Among;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Subject {
+    /// All of a module, to the byte.
     Module(Atom),
+    /// What a module declares, apart from its functions.
+    Outline(Atom),
+    /// A function's text, wherever in the file it stands, and its summary.
+    Function(Mfa),
     /// Which modules implement a protocol.
     Implementations(Atom),
     /// Which modules of the build a call of this name and arity may reach.
     Candidates(Among, Atom, usize),
     /// Every `@callback_raises`.
     Callbacks,
+    /// What a module's private functions are called with. The number is that of a question.
+    Arguments(Atom, u8),
+    Answer(Mfa, u8),
+    /// The answer about a module, which consults those about its functions in their order.
+    Listing(Atom, u8),
 }
 
 #[derive(Default)]
 pub struct Cache {
-    records: FxHashMap<Subject, Record>,
+    pub(super) records: FxHashMap<Subject, Record>,
     /// Some content changed while a question was being answered, so nothing may be kept.
     pub torn: bool,
     /// There are answers that [`Cache::encode`] has not written yet.
@@ -31,164 +38,73 @@ pub struct Cache {
 }
 
 #[derive(Default)]
-struct Record {
-    stamp: u64,
-    consulted: FxHashSet<Subject>,
-    /// By the number of the question.
-    answers: Vec<(u8, Vec<u8>)>,
+pub struct Record {
+    pub stamp: u64,
+    pub consulted: Vec<Subject>,
+    /// An answer, and the line on which its function began.
+    pub bytes: Vec<u8>,
+    pub line: u32,
+}
+
+impl Subject {
+    /// The module, if the subject is one or a part of one.
+    pub fn module(self) -> Option<Atom> {
+        match self {
+            Subject::Module(name) | Subject::Outline(name) => Some(name),
+            Subject::Function(function) => Some(function.module),
+            _ => None,
+        }
+    }
+
+    pub fn is_index(self) -> bool {
+        matches!(self, Subject::Implementations(_) | Subject::Candidates(..) | Subject::Callbacks)
+    }
 }
 
 impl Cache {
-    pub fn stamps(&self) -> Vec<(Subject, u64)> {
-        self.records.iter().map(|(subject, record)| (*subject, record.stamp)).collect()
+    pub fn get(&self, subject: Subject) -> Option<&Record> {
+        self.records.get(&subject)
     }
 
-    pub fn note(&mut self, subject: Subject, stamp: u64) {
+    pub fn get_mut(&mut self, subject: Subject) -> Option<&mut Record> {
+        self.records.get_mut(&subject)
+    }
+
+    pub(super) fn stamps(&self, wanted: impl Fn(Subject) -> bool) -> Vec<(Subject, u64)> {
+        let records = self.records.iter().filter(|(subject, _)| wanted(**subject));
+        records.map(|(subject, record)| (*subject, record.stamp)).collect()
+    }
+
+    pub(super) fn note(&mut self, subject: Subject, stamp: u64) {
         let record =
             self.records.entry(subject).or_insert_with(|| Record { stamp, ..Record::default() });
         self.torn |= record.stamp != stamp;
     }
 
-    pub fn depend(&mut self, module: Atom, consulted: impl IntoIterator<Item = Subject>) {
-        match self.records.get_mut(&Subject::Module(module)) {
-            Some(record) => record.consulted.extend(consulted),
-            None => self.torn = true,
-        }
+    pub(super) fn insert(&mut self, subject: Subject, record: Record) {
+        self.records.insert(subject, record);
+        self.unsaved = true;
     }
 
-    pub fn answer(&self, module: Atom, question: u8) -> Option<&[u8]> {
-        let answers = &self.records.get(&Subject::Module(module))?.answers;
-        answers.iter().find(|(asked, _)| *asked == question).map(|(_, answer)| &**answer)
-    }
-
-    pub fn remember(&mut self, module: Atom, question: u8, answer: Vec<u8>) {
-        if let Some(record) = self.records.get_mut(&Subject::Module(module)) {
-            record.answers.retain(|(asked, _)| *asked != question);
-            record.answers.push((question, answer));
-            self.unsaved = true;
-        }
-    }
-
-    /// Drops the changed subjects and all that was derived from them, and returns the subjects
-    /// that are unchanged themselves but have lost their results.
-    pub fn outdate(&mut self, changed: &[Subject]) -> Vec<Subject> {
-        if changed.is_empty() {
-            return Vec::new();
-        }
+    /// These subjects, and all that was derived from them.
+    pub(super) fn resting_on(&self, mut pending: Vec<Subject>) -> FxHashSet<Subject> {
         let mut readers: FxHashMap<Subject, Vec<Subject>> = FxHashMap::default();
-        for (subject, record) in &self.records {
+        for (subject, record) in self.records.iter().filter(|_| !pending.is_empty()) {
             record
                 .consulted
                 .iter()
                 .for_each(|read| readers.entry(*read).or_default().push(*subject));
         }
-        let mut pending = changed.to_vec();
-        let mut outdated = Vec::new();
-        for subject in changed {
-            self.records.remove(subject);
-        }
+        let mut found = FxHashSet::default();
         while let Some(subject) = pending.pop() {
-            pending.extend(readers.remove(&subject).unwrap_or_default());
-            if let Some(record) =
-                self.records.get_mut(&subject).filter(|record| !record.consulted.is_empty())
-            {
-                *record = Record { stamp: record.stamp, ..Record::default() };
-                outdated.push(subject);
+            if found.insert(subject) {
+                pending.extend(readers.remove(&subject).unwrap_or_default());
             }
         }
-        outdated
-    }
-
-    /// The bytes to store. They begin with a checksum, and are good for one `version` only.
-    pub fn encode(&self, version: u64) -> Vec<u8> {
-        let subjects: Vec<Subject> = self.records.keys().copied().collect();
-        let index: FxHashMap<Subject, usize> = subjects.iter().copied().zip(0..).collect();
-        let records = self.records.iter().map(|(subject, record)| {
-            let answers = record.answers.iter().map(|(question, answer)| {
-                Value::tuple([Value::Int((*question).into()), Value::Binary(answer.clone())])
-            });
-            let consulted = record
-                .consulted
-                .iter()
-                .map(|read| index.get(read).copied().unwrap_or(subjects.len()));
-            let stamp = Value::Binary(record.stamp.to_be_bytes().into());
-            Value::tuple([subject.to_value(), stamp, Value::list(consulted), Value::list(answers)])
-        });
-        let body = Value::list(records).encode();
-        [&(digest(&body) ^ version).to_be_bytes()[..], &body].concat()
-    }
-
-    /// `None` for bytes that are damaged or from another version.
-    pub fn decode(bytes: &[u8], version: u64) -> Option<Cache> {
-        let (checksum, body) = bytes.split_first_chunk()?;
-        (u64::from_be_bytes(*checksum) == digest(body) ^ version).then_some(())?;
-        let arena = Arena::new();
-        let records = decode(body, &arena).ok()?.list()?;
-        let subjects: Vec<Subject> = records.iter().map(Subject::read).collect::<Option<_>>()?;
-        let records = subjects.iter().zip(records).map(|(subject, record)| {
-            let Tuple([_, Binary(stamp), List(consulted), List(answers)]) = record else {
-                return None;
-            };
-            let answers = answers.iter().map(|answer| match answer {
-                Tuple([Int(question), Binary(answer)]) => {
-                    Some((u8::try_from(*question).ok()?, answer.to_vec()))
-                }
-                _ => None,
-            });
-            let record = Record {
-                stamp: u64::from_be_bytes((*stamp).try_into().ok()?),
-                consulted: consulted
-                    .iter()
-                    .map(|index| subjects.get(index.index()?).copied())
-                    .collect::<Option<_>>()?,
-                answers: answers.collect::<Option<_>>()?,
-            };
-            Some((*subject, record))
-        });
-        Some(Cache { records: records.collect::<Option<_>>()?, ..Cache::default() })
+        found
     }
 
     pub fn answer_bytes(&self) -> usize {
-        self.records
-            .values()
-            .flat_map(|record| &record.answers)
-            .map(|(_, answer)| answer.len())
-            .sum()
-    }
-}
-
-impl Subject {
-    fn to_value(self) -> Value {
-        match self {
-            Subject::Module(name) => Value::tagged("module", name),
-            Subject::Implementations(protocol) => Value::tagged("implementations", protocol),
-            Subject::Candidates(among, name, arity) => {
-                let among = match among {
-                    Among::Behaviour(behaviour) => behaviour.into(),
-                    _ => (among == Among::Exporters).into(),
-                };
-                Value::tuple([among, name.into(), arity.into()])
-            }
-            Subject::Callbacks => Value::Atom("callbacks"),
-        }
-    }
-
-    fn read(record: &Term) -> Option<Subject> {
-        match record {
-            Tuple([Tuple([Word("module"), name]), ..]) => name.atom().map(Subject::Module),
-            Tuple([Tuple([Word("implementations"), name]), ..]) => {
-                name.atom().map(Subject::Implementations)
-            }
-            Tuple([Tuple([Word(all), name, arity]), ..]) => {
-                let among = match *all {
-                    "true" => Among::Exporters,
-                    "false" => Among::Behaviours,
-                    behaviour => Among::Behaviour(Atom::new(behaviour)),
-                };
-                Some(Subject::Candidates(among, name.atom()?, arity.index()?))
-            }
-            Tuple([Word("callbacks"), ..]) => Some(Subject::Callbacks),
-            _ => None,
-        }
+        self.records.values().map(|record| record.bytes.len()).sum()
     }
 }

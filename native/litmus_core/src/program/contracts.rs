@@ -22,7 +22,7 @@ pub struct Attributes {
 }
 
 /// What callers are told of one function.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Hash)]
 pub struct Declared {
     pub raises: Option<Bound>,
     pub performs: Vec<Atom>,

@@ -97,7 +97,7 @@ impl World<'_> {
             let context = self.context(mfa.module, Owner::Toolchain);
             let module =
                 Module::of(Function::joining(mfa, role), context, self.program.models.clone());
-            self.keep(module, self.loader.stamp(mfa.module))
+            self.add(module, self.loader.stamp(mfa.module))
         });
         module.code().ok()?.definition(mfa).cloned()
     }
@@ -110,11 +110,9 @@ impl World<'_> {
             Subject::Candidates(among, name, arity) => {
                 Value::list(self.candidates(among, name, arity).iter().copied())
             }
-            Subject::Callbacks | Subject::Module(_) => {
-                Value::list(self.callbacks().iter().map(|((name, arity), bound)| {
-                    Value::tuple([(*name).into(), (*arity).into(), bound.to_value()])
-                }))
-            }
+            _ => Value::list(self.callbacks().iter().map(|((name, arity), bound)| {
+                Value::tuple([(*name).into(), (*arity).into(), bound.to_value()])
+            })),
         };
         digest(&content.encode())
     }

@@ -2,13 +2,18 @@
 
 mod cache;
 mod contracts;
+mod freshness;
 mod index;
 mod module;
+mod outline;
+mod stamps;
+mod stored;
 mod world;
 
-pub use cache::{Cache, Subject};
+pub use cache::{Cache, Record, Subject};
 pub use contracts::Declared;
 pub use module::{Code, Definition, Module, Solved};
+pub use outline::Outline;
 pub use world::{Assumptions, Target, World};
 
 use crate::base::error::ModuleError;
@@ -66,6 +71,8 @@ pub struct Program {
     pub raw_reasons: RawReasons,
     pub settings: Settings,
     pub cache: Mutex<Cache>,
+    /// Whether it will be asked again. If not, nothing is recorded in the cache.
+    pub is_kept: bool,
     modules: RwLock<FxHashMap<Atom, Arc<Module>>>,
 }
 
@@ -76,6 +83,7 @@ impl Program {
             raw_reasons,
             settings,
             cache: Mutex::default(),
+            is_kept: true,
             modules: RwLock::default(),
         }
     }
@@ -84,20 +92,5 @@ impl Program {
     pub fn nodes(&self) -> usize {
         self.modules.read().values().map(|module| module.nodes()).sum::<usize>()
             + self.cache.lock().answer_bytes() / 64
-    }
-
-    fn outdate(&self, changed: &[Subject]) {
-        let outdated = self.cache.lock().outdate(changed);
-        let mut modules = self.modules.write();
-        for subject in changed {
-            if let Subject::Module(name) = subject {
-                modules.remove(name);
-            }
-        }
-        for subject in outdated {
-            if let Subject::Module(name) = subject {
-                modules.get(&name).inspect(|module| module.forget_summaries());
-            }
-        }
     }
 }

@@ -18,6 +18,11 @@ use std::sync::{Arc, OnceLock};
 pub struct Module {
     pub context: Context,
     pub header: Result<Header, ModuleError>,
+    /// Changes with its content, and with what the user assumes of it.
+    pub(super) stamp: u64,
+    /// A stamp of only what the user assumes.
+    pub(super) assumed: u64,
+    pub(super) outline: OnceLock<u64>,
     models: Arc<Models>,
     /// The debug chunk, until it is lowered.
     chunk: Mutex<Option<Vec<u8>>>,
@@ -58,13 +63,7 @@ pub struct Solved {
 
 impl Module {
     pub(super) fn open(loaded: Loaded, context: Context, models: Arc<Models>) -> Module {
-        let mut module = Module {
-            context,
-            header: Err(ModuleError::NotFound),
-            models,
-            chunk: Mutex::new(None),
-            code: OnceLock::new(),
-        };
+        let mut module = Module::empty(context, models);
         module.header = loaded.source.and_then(|source| match source {
             Source::Beam(bytes) => match beam::gunzip(&bytes) {
                 Some(inflated) => module.open_beam(&inflated?),
@@ -83,7 +82,24 @@ impl Module {
         let lowered =
             Lowered { file, functions: vec![function], fields: None, types: Types::default() };
         let code = OnceLock::from(Ok(Code::new(lowered, &header, &models)));
-        Module { context, header: Ok(header), models, chunk: Mutex::new(None), code }
+        Module { header: Ok(header), code, ..Module::empty(context, models) }
+    }
+
+    fn empty(context: Context, models: Arc<Models>) -> Module {
+        Module {
+            context,
+            header: Err(ModuleError::NotFound),
+            stamp: 0,
+            assumed: 0,
+            outline: OnceLock::new(),
+            models,
+            chunk: Mutex::new(None),
+            code: OnceLock::new(),
+        }
+    }
+
+    pub(super) fn handles_undefined(&self) -> bool {
+        self.exports(atom!("$handle_undefined_function"), 2)
     }
 
     pub fn exports(&self, name: Atom, arity: usize) -> bool {
@@ -94,16 +110,10 @@ impl Module {
     pub fn may_have(&self, name: Atom, arity: usize) -> bool {
         match &self.header {
             Ok(_) => {
-                self.exports(name, arity)
-                    || self.exports(atom!("$handle_undefined_function"), 2)
-                    || is_implicit(name, arity)
+                self.exports(name, arity) || self.handles_undefined() || is_implicit(name, arity)
             }
             Err(error) => *error != ModuleError::NotFound || self.context.module.is_alias(),
         }
-    }
-
-    pub fn implements(&self, behaviour: Atom) -> bool {
-        self.header.as_ref().is_ok_and(|header| header.attributes.behaviours.contains(&behaviour))
     }
 
     pub fn code(&self) -> Result<&Code, ModuleError> {
@@ -129,8 +139,8 @@ impl Module {
         64 + waiting + self.lowered().map_or(0, |code| code.nodes)
     }
 
-    pub(super) fn forget_summaries(&self) {
-        for definition in self.lowered().iter().flat_map(|code| code.definitions()) {
+    pub(super) fn forget_summary(&self, function: Mfa) {
+        if let Some(definition) = self.lowered().and_then(|code| code.definition(function)) {
             *definition.solved.write() = None;
         }
     }

@@ -1,7 +1,7 @@
 //! The program as one question sees it.
 
 use super::index::Indexes;
-use super::{Declared, Definition, Loader, Module, Program, Subject};
+use super::{Declared, Definition, Loader, Module, Program};
 use crate::base::error::ModuleError;
 use crate::base::name::{Atom, Mfa, atom, digest, mix};
 use crate::domain::Owner;
@@ -37,30 +37,14 @@ pub enum Target {
 }
 
 impl<'a> World<'a> {
-    /// Opens the program, after dropping whatever no longer matches the code.
+    /// Opens the program, after dropping the modules that have changed.
     pub fn open(
         program: &'a Program,
         loader: &'a dyn Loader,
         assumptions: &'a Assumptions,
     ) -> World<'a> {
         let world = World { program, loader, assumptions, indexes: Indexes::default() };
-        let stamps = program.cache.lock().stamps();
-        let modules = stamps.iter().filter_map(|(subject, stamp)| match subject {
-            Subject::Module(name) => Some((*name, *stamp)),
-            _ => None,
-        });
-        let modules: Vec<(Atom, u64)> = modules.collect();
-        loader.expect(&modules.iter().map(|(name, _)| *name).collect::<Vec<_>>());
-        let changed = workers::map(modules, |(name, stamp)| {
-            (world.stamp(name, loader.stamp(name)) != stamp).then_some(Subject::Module(name))
-        });
-        program.outdate(&changed.into_iter().flatten().collect::<Vec<_>>());
-        // The indexes are made from modules, which are current by now.
-        let changed = stamps.into_iter().filter(|(subject, stamp)| match subject {
-            Subject::Module(_) => false,
-            _ => world.index_stamp(*subject) != *stamp,
-        });
-        program.outdate(&changed.map(|(subject, _)| subject).collect::<Vec<_>>());
+        world.drop_changed_modules();
         world
     }
 
@@ -70,16 +54,17 @@ impl<'a> World<'a> {
         }
         let loaded = self.loader.load(name);
         let (stamp, context) = (loaded.stamp, self.context(name, loaded.owner));
-        self.keep(Module::open(loaded, context, self.program.models.clone()), stamp)
+        self.add(Module::open(loaded, context, self.program.models.clone()), stamp)
     }
 
     pub(super) fn context(&self, module: Atom, owner: Owner) -> Context {
         Context { module, owner, raw_reasons: self.program.raw_reasons }
     }
 
-    pub(super) fn keep(&self, module: Module, content: u64) -> Arc<Module> {
+    pub(super) fn add(&self, mut module: Module, content: u64) -> Arc<Module> {
         let name = module.context.module;
-        self.program.cache.lock().note(Subject::Module(name), self.stamp(name, content));
+        module.assumed = self.assumed_stamp(name);
+        module.stamp = content ^ module.assumed;
         self.program.modules.write().entry(name).or_insert(Arc::new(module)).clone()
     }
 
@@ -145,15 +130,6 @@ impl<'a> World<'a> {
         }
     }
 
-    /// Records that the results for `module` rest on these subjects.
-    pub fn depend(&self, module: Atom, consulted: &[Subject]) {
-        for subject in consulted.iter().filter(|subject| !matches!(subject, Subject::Module(_))) {
-            let stamp = self.index_stamp(*subject);
-            self.program.cache.lock().note(*subject, stamp);
-        }
-        self.program.cache.lock().depend(module, consulted.iter().copied());
-    }
-
     pub fn is_cancelled(&self) -> bool {
         self.loader.is_cancelled()
     }
@@ -171,9 +147,9 @@ impl<'a> World<'a> {
     }
 
     /// What is assumed about a module counts as part of its content.
-    fn stamp(&self, module: Atom, content: u64) -> u64 {
+    pub(super) fn assumed_stamp(&self, module: Atom) -> u64 {
         self.assumptions.get(&module).into_iter().flatten().fold(
-            content,
+            0,
             |stamp, (function, declared)| {
                 let function =
                     function.map_or(0, |(name, arity)| Mfa::new(module, name, arity).digest());

@@ -25,17 +25,16 @@ struct Calls<'a> {
     gave_up: Cell<bool>,
 }
 
-/// The arguments of the `wanted` private functions, and of those on the way to them.
-pub fn arguments(lookup: &Lookup, code: &Code, wanted: Vec<Mfa>) -> Arguments {
-    let order = leading_to(code, wanted);
+/// The arguments of the private functions among those that [`leading_to`] gave.
+pub fn arguments(lookup: &Lookup, order: &[Arc<Definition>]) -> Arguments {
     let rank: FxHashMap<Mfa, usize> = order.iter().map(|each| each.mfa()).zip(0..).collect();
     let wanted: FxHashSet<Mfa> =
         order.iter().filter(|each| is_private(each)).map(|each| each.mfa()).collect();
     let mut pending: BTreeSet<usize> =
-        (0..order.len()).filter(|index| !is_private(order[*index])).collect();
+        (0..order.len()).filter(|index| !is_private(&order[*index])).collect();
     let (mut arguments, mut rounds) = (Arguments::default(), vec![0; order.len()]);
     while let Some(index) = pending.pop_first() {
-        let caller = order[index];
+        let caller = &order[index];
         let given = arguments.get(&caller.mfa()).cloned();
         let given = given.unwrap_or_else(|| evaluate::unsupplied(caller.mfa().arity));
         for (callee, args) in calls(lookup, caller, &given, &wanted) {
@@ -78,7 +77,7 @@ fn calls(
 }
 
 /// These functions, and those of the module that reach them through private ones; callers first.
-fn leading_to(code: &Code, mut wanted: Vec<Mfa>) -> Vec<&Arc<Definition>> {
+pub fn leading_to(code: &Code, mut wanted: Vec<Mfa>) -> Vec<Arc<Definition>> {
     let mut callers: FxHashMap<Mfa, BTreeSet<Mfa>> = FxHashMap::default();
     for definition in code.definitions().filter(|_| !wanted.is_empty()) {
         for callee in &definition.function.calls {
@@ -90,7 +89,7 @@ fn leading_to(code: &Code, mut wanted: Vec<Mfa>) -> Vec<&Arc<Definition>> {
     let (mut seen, mut order) = (FxHashSet::default(), Vec::new());
     while let Some((mfa, is_done)) = stack.pop() {
         if is_done {
-            order.extend(code.definition(mfa));
+            order.extend(code.definition(mfa).cloned());
         } else if seen.insert(mfa) {
             stack.push((mfa, true));
             let found = callers.get(&mfa).filter(|_| code.definition(mfa).is_some_and(is_private));

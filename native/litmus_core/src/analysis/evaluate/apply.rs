@@ -149,7 +149,7 @@ impl Interpreter<'_> {
         }
     }
 
-    fn call_named(&mut self, call: Applied) -> Shape {
+    pub(super) fn call_named(&mut self, call: Applied) -> Shape {
         let modules = call.modules.only(Kinds::OTHER_ATOM);
         let pairs: Vec<(Atom, Atom)> = modules
             .atoms()
@@ -166,17 +166,17 @@ impl Interpreter<'_> {
             && self.frame.place.owner == Owner::Project;
         let mut result = Shape::NONE;
         for (module, name) in pairs {
-            let found = self.lookup.module(module);
-            let mut arities: Vec<usize> = match (call.args.arity(), &found.header) {
-                (Some(arity), _) if is_meant || found.may_have(name, arity) => vec![arity],
-                (None, Ok(header)) => header
-                    .exports
-                    .iter()
-                    .filter(|(found, _)| *found == name)
-                    .map(|(_, arity)| *arity)
-                    .collect(),
-                (None, Err(_)) if found.may_have(name, 0) => return self.call_unknown(call),
-                _ => Vec::new(),
+            let has = |arity| self.lookup.may_have(Mfa::new(module, name, arity));
+            let mut arities: Vec<usize> = match call.args.arity() {
+                Some(arity) => Vec::from_iter((is_meant || has(arity)).then_some(arity)),
+                None => match &self.lookup.module(module).header {
+                    Ok(header) => {
+                        let exports = header.exports.iter().filter(|(found, _)| *found == name);
+                        exports.map(|(_, arity)| *arity).collect()
+                    }
+                    Err(_) if has(0) => return self.call_unknown(call),
+                    Err(_) => Vec::new(),
+                },
             };
             if arities.is_empty() || call.args.arity().is_none() {
                 self.emit(&undefined(), &call.via());

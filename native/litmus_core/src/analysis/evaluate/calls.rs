@@ -143,7 +143,7 @@ impl Interpreter<'_> {
     /// Formatting an exception's message is no error of the code that raises it, unless that can only fail.
     fn is_constructor(&self, callee: Mfa) -> bool {
         (callee.name, callee.arity) == (atom!("exception"), 1)
-            && self.lookup.module(callee.module).implements(atom!("Elixir.Exception"))
+            && self.lookup.outline(callee.module).implements(atom!("Elixir.Exception"))
     }
 
     pub(super) fn call_definition(

@@ -58,10 +58,7 @@ impl Interpreter<'_> {
     /// A library that calls a callback of its own means the implementations of its own behaviours.
     fn among(&self, name: Atom, arity: usize, site: Site) -> Among {
         let caller = site.place.function.module;
-        let declares = || {
-            let module = self.lookup.module(caller);
-            module.code().is_ok_and(|code| code.types.callbacks.contains(&(name, arity)))
-        };
+        let declares = || self.lookup.outline(caller).declares_callback(name, arity);
         match site.place.owner {
             _ if is_reflection(name) => Among::Exporters,
             Owner::Dependency if declares() => Among::Behaviour(caller),

@@ -17,12 +17,16 @@ impl Interpreter<'_> {
         let Args::Exactly(args) = call.args else { return self.call_unknown(call) };
         let (caller, mut result) = (call.site.place.function, Shape::NONE);
         for name in modules {
-            let module = self.lookup.module(name);
+            let module = self.lookup.outline(name);
             // Elixir and OTP have too much to join.
-            if module.header.is_err() || module.context.owner == Owner::Toolchain {
+            if !module.is_readable() || module.owner() == Owner::Toolchain {
                 return self.call_unknown(call);
             }
-            let is_dispatcher = name == caller.module && !dispatchers(&module, caller).is_empty();
+            let is_dispatcher = name == caller.module
+                && self
+                    .lookup
+                    .definition(caller)
+                    .is_some_and(|found| found.function.written_by.is_some());
             let role = Role::Functions(name, is_dispatcher.then_some(caller));
             result.include(&self.call_as_one(role, atom!("*"), args, &call.via()));
         }

@@ -72,13 +72,7 @@ impl Interpreter<'_> {
                 }
             }
         }
-        let falls_back = self
-            .lookup
-            .module(protocol)
-            .header
-            .as_ref()
-            .ok()
-            .and_then(|header| header.attributes.falls_back);
+        let falls_back = self.lookup.outline(protocol).falls_back();
         if !rest.is_none() && falls_back != Some(true) {
             self.no_implementation(&Via::new(site, Action::Dispatch(protocol)));
         }

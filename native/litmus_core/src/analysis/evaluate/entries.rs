@@ -213,6 +213,9 @@ impl Interpreter<'_> {
             (Operation::Offer, [value, names, args @ ..]) => {
                 self.behind(via, |this| this.offer_within(value, names, args, via))
             }
+            (Operation::Spread, [modules, names, list]) => {
+                self.behind(via, |this| this.offer_spread(modules, names, list, via.site))
+            }
             (Operation::Gather, [value, names]) => {
                 let mut all = value.anything_from();
                 for round in 0.. {

@@ -29,7 +29,8 @@ impl Interpreter<'_> {
 
     fn lacks_function(&self, args: &[Shape]) -> Option<bool> {
         let [module, name, arity] = args else { return None };
-        let (module, arity) = (self.lookup.module(module.single_atom()?), arity.single_int()?);
-        Some(module.header.is_ok() && !module.may_have(name.single_atom()?, arity.try_into().ok()?))
+        let arity = arity.single_int()?.try_into().ok()?;
+        let function = Mfa::new(module.single_atom()?, name.single_atom()?, arity);
+        Some(self.lookup.outline(function.module).is_readable() && !self.lookup.may_have(function))
     }
 }

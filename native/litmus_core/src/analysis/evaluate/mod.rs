@@ -108,8 +108,8 @@ pub fn exposed(
 
 /// The answer about a function that an entry stands in for.
 pub fn summarize_entry(lookup: &Lookup, entry: &Entry, file: Atom) -> Outcome {
-    let owner = lookup.module(entry.mfa.module).context.owner;
-    let body = Body::empty(Place { function: entry.mfa, file, owner });
+    let owner = lookup.outline(entry.mfa.module).owner();
+    let body = Body::empty(Place { function: entry.mfa, file, start: 0, owner });
     let args = unsupplied(body.arity);
     Interpreter::new(lookup, &body)
         .isolated(|this| this.run_entry(entry, &args, &this.via(0, Action::Call(entry.mfa))))
@@ -210,12 +210,9 @@ impl<'a> Interpreter<'a> {
 
         // The plumbing that a library's macro wrote is read as that library's own code is.
         let is_plumbing = || {
-            let module = lookup.module(root.place.function.module);
-            let writer = module
-                .code()
-                .ok()
-                .and_then(|code| code.definition(root.place.function)?.function.written_by);
-            writer.is_some_and(|writer| lookup.module(writer).context.owner == Owner::Dependency)
+            let writer =
+                lookup.definition(root.place.function).and_then(|found| found.function.written_by);
+            writer.is_some_and(|writer| lookup.outline(writer).owner() == Owner::Dependency)
         };
         let reader = match root.place.owner {
             Owner::Project if is_plumbing() => Owner::Dependency,

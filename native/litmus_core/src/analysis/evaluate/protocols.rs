@@ -3,7 +3,6 @@
 
 use super::closures::{Args, anything_from};
 use super::{Interpreter, Via};
-use crate::base::error::ModuleError;
 use crate::base::name::{Atom, Mfa, atom, mix};
 use crate::domain::Owner;
 use crate::domain::effects::{
@@ -285,11 +284,10 @@ impl Interpreter<'_> {
             Protocol::Update => Mfa::new(name, atom!("get_and_update"), 3),
             Protocol::Pop => Mfa::new(name, atom!("pop"), 2),
             _ => {
-                let module = self.lookup.module(protocol.module().concat(name));
-                let is_trusted =
-                    protocol == Protocol::Inspect && module.context.owner == Owner::Toolchain;
-                return (!is_trusted && !matches!(module.header, Err(ModuleError::NotFound)))
-                    .then_some(module.context.module);
+                let module = protocol.module().concat(name);
+                let found = self.lookup.outline(module);
+                let is_trusted = protocol == Protocol::Inspect && found.owner() == Owner::Toolchain;
+                return (!is_trusted && found.exists()).then_some(module);
             }
         };
         (!matches!(self.lookup.target(callback, false), Target::Undefined)).then_some(name)

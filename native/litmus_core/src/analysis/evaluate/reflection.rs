@@ -7,13 +7,12 @@ use super::apply::{Applied, undefined};
 use super::closed_world::is_reflection;
 use super::closures::{Args, anything_from};
 use super::{Interpreter, Via};
-use crate::base::error::ModuleError;
 use crate::base::limits;
 use crate::base::name::{Atom, Mfa, atom};
 use crate::domain::Owner;
 use crate::domain::effects::{Action, Demand, Site, Usage, unnamed};
 use crate::domain::ir::{Among, Apply, Expr};
-use crate::domain::shape::{Kinds, Shape};
+use crate::domain::shape::{Kinds, Origins, Shape};
 
 impl Interpreter<'_> {
     /// `value.name`, as far as the value is a module.
@@ -23,7 +22,7 @@ impl Interpreter<'_> {
         }
         let names = Shape::atom(name);
         let is_open = value.opaque_kinds().meets(Kinds::OTHER_ATOM);
-        let is_module = |found: Atom| found.is_alias() || self.lookup.module(found).header.is_ok();
+        let is_module = |found: Atom| found.is_alias() || self.lookup.outline(found).is_readable();
         if !value.may_be(Kinds::MAP) && (is_open || value.single_atom().is_some_and(is_module)) {
             return self.apply(
                 &value.only(Kinds::OTHER_ATOM),
@@ -60,6 +59,23 @@ impl Interpreter<'_> {
             ));
         }
         result
+    }
+
+    /// Offers the call that a `{module, name, arguments}` stands for.
+    pub(super) fn offer_spread(
+        &mut self,
+        modules: &Shape,
+        names: &Shape,
+        list: &Shape,
+        site: Site,
+    ) -> Shape {
+        let (modules, items) =
+            (modules.only(Kinds::OTHER_ATOM), list.items().join(&Shape::EMPTY_LIST));
+        let call = Applied { modules: &modules, names, args: Args::Any(&items), site };
+        match modules.origins().meets(Origins::UNTRACKED) {
+            true => self.call_unknown(call),
+            false => self.offer(call, Demand::Offered),
+        }
     }
 
     /// The exception of `raise module, fields`, if that is what makes it.
@@ -107,11 +123,12 @@ impl Interpreter<'_> {
     }
 
     fn call_modules_named(&mut self, call: Applied) -> Shape {
+        let Args::Exactly(args) = call.args else { return self.call_at_any_arity(call) };
         let mut result = Shape::NONE;
         if call.names.opaque_kinds().meets(Kinds::OTHER_ATOM) {
             let is_built = |module: &Atom| {
-                let found = self.lookup.module(*module);
-                found.header.is_ok() && found.context.owner != Owner::Toolchain
+                let found = self.lookup.outline(*module);
+                found.is_readable() && found.owner() != Owner::Toolchain
             };
             let modules: Vec<Atom> = call.modules.named_modules().filter(is_built).collect();
             return match call.modules.may_be_any_module() {
@@ -121,16 +138,33 @@ impl Interpreter<'_> {
             };
         }
         for name in call.names.atoms() {
-            result.include(&self.call_name_on_named(name, call));
+            result.include(&self.call_name_on_named(name, args, call));
         }
         result
     }
 
-    fn call_name_on_named(&mut self, name: Atom, call: Applied) -> Shape {
-        let Args::Exactly(args) = call.args else { return self.call_unknown(call) };
+    /// Among other data, a module is one of a call only if it comes with the name of a function.
+    fn call_at_any_arity(&mut self, call: Applied) -> Shape {
+        let mut result = Shape::NONE;
+        for module in call.modules.named_modules() {
+            if !self.lookup.outline(module).exists() {
+                continue;
+            }
+            let module = Shape::atom(module);
+            if call.modules.opaque_kinds().is_empty()
+                && call.names.opaque_kinds().meets(Kinds::OTHER_ATOM)
+            {
+                return self.call_unknown(call);
+            }
+            result.include(&self.call_named(Applied { modules: &module, ..call }));
+        }
+        result
+    }
+
+    fn call_name_on_named(&mut self, name: Atom, args: &[Shape], call: Applied) -> Shape {
         let has_it = |module: &Atom| {
-            let found = self.lookup.module(*module);
-            !matches!(found.header, Err(ModuleError::NotFound)) && found.may_have(name, args.len())
+            self.lookup.outline(*module).exists()
+                && self.lookup.may_have(Mfa::new(*module, name, args.len()))
         };
         let mut modules: Vec<Atom> = call.modules.named_modules().filter(has_it).collect();
         // A value that may be any of many schemas is as good as any schema, and those are joined once.

@@ -26,8 +26,7 @@ impl Interpreter<'_> {
                     &Shape::LOST,
                 ));
             }
-            let module = self.lookup.module(callee.module);
-            let definition = module.code().ok().and_then(|code| code.definition(callee));
+            let definition = self.lookup.definition(callee);
             let Some(definition) = definition.filter(|found| found.function.role == Role::Plain)
             else {
                 return entry

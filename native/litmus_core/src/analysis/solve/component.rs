@@ -23,7 +23,7 @@ pub fn solve(world: &World, members: Vec<Arc<Definition>>) -> Result<(), Vec<Edg
         .extend(members.iter().map(|member| (member.mfa(), nothing.clone())));
     let (outcomes, is_recursive) = settle(&lookup, &members, |outcome| summary(outcome, None))?;
     let cycles = if is_recursive { termination::unproven(&lookup, &members) } else { Vec::new() };
-    lookup.commit(members.iter().map(|member| member.mfa().module));
+    lookup.commit(&members);
     for (index, (member, mut outcome)) in members.iter().zip(outcomes).enumerate() {
         let cycle = cycles.get(index).cloned();
         cycle.iter().for_each(|trace| outcome.effects.add_traced(&Event::Diverges, trace));

@@ -8,6 +8,8 @@ use crate::base::name::{Atom, Mfa};
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Value {
     Int(i64),
+    /// An integer that [`move_lines`] can find again.
+    Line(u32),
     Atom(&'static str),
     Tuple(Vec<Value>),
     Map(Vec<(Value, Value)>),
@@ -64,6 +66,7 @@ impl Value {
             out.extend((length as u32).to_be_bytes());
         };
         match self {
+            Value::Line(line) => header(98, *line as usize),
             Value::Int(value @ 0..=255) => out.extend([97, *value as u8]),
             Value::Int(value) => {
                 out.extend([110, 8, u8::from(*value < 0)]);
@@ -100,6 +103,38 @@ impl Value {
             }
         }
     }
+}
+
+/// An encoded value that ends in an empty list, with these encoded values put in that list.
+pub fn fill_last_list(frame: &[u8], items: &[impl AsRef<[u8]>]) -> Vec<u8> {
+    let Some((end, head)) = frame.split_last().filter(|_| !items.is_empty()) else {
+        return frame.to_vec();
+    };
+    let (length, end) = ((items.len() as u32).to_be_bytes(), [*end]);
+    let items = items.iter().map(|item| item.as_ref().get(1..).unwrap_or_default());
+    [head, &[108], &length].into_iter().chain(items).chain([&end[..]]).collect::<Vec<_>>().concat()
+}
+
+/// Adds `distance` to each line in an encoded value.
+pub fn move_lines(encoded: &mut [u8], distance: u32) -> Option<()> {
+    let mut at = 1;
+    while let Some((tag, rest)) = encoded.get_mut(at..)?.split_first_mut() {
+        at += 1 + match *tag {
+            106 => 0,
+            97 => 1,
+            105 | 108 | 116 => 4,
+            110 => 10,
+            118 => 2 + usize::from(u16::from_be_bytes(*rest.first_chunk()?)),
+            109 => 4 + u32::from_be_bytes(*rest.first_chunk()?) as usize,
+            98 => {
+                let line = rest.first_chunk_mut()?;
+                *line = u32::from_be_bytes(*line).wrapping_add(distance).to_be_bytes();
+                4
+            }
+            _ => return None,
+        };
+    }
+    Some(())
 }
 
 fn copy(term: &Term, depth: usize) -> Option<Value> {

@@ -5,7 +5,7 @@ mod encode;
 
 pub use bumpalo::Bump as Arena;
 pub use decode::decode;
-pub use encode::Value;
+pub use encode::{Value, fill_last_list, move_lines};
 
 use crate::base::name::Atom;
 

@@ -6,7 +6,7 @@ use crate::base::term::{Term, Value};
 use crate::domain::shape::Shape;
 
 /// Exceptions, `throw` and `exit`; `None` is `:any`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Bound(Option<Vec<Atom>>);
 
 impl Bound {

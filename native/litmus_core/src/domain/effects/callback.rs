@@ -41,7 +41,7 @@ pub enum Demand {
 }
 
 /// One use of a built-in protocol.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
 pub enum Protocol {
     Enumerate,
     Count,

@@ -9,10 +9,12 @@ use crate::domain::patterns::Witness;
 use std::sync::Arc;
 
 /// The function in whose text something stands.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
 pub struct Place {
     pub function: Mfa,
     pub file: Atom,
+    /// The function's first line.
+    pub start: Line,
     pub owner: Owner,
 }
 
@@ -74,7 +76,7 @@ pub enum Action {
     Unknown(Box<Reason>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
 pub enum Construct {
     Match,
     Case,
@@ -91,7 +93,7 @@ pub enum Construct {
 }
 
 /// Why the engine does not know.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub enum Reason {
     Module(Mfa, ModuleError),
     DynamicCall(Option<Atom>, Option<usize>),
@@ -114,6 +116,11 @@ struct Node {
 }
 
 impl Place {
+    /// How far into the function a line is. Code that has no line is on line 0.
+    pub fn offset(self, line: Line) -> u64 {
+        if line == 0 { u64::MAX } else { line.wrapping_sub(self.start).into() }
+    }
+
     /// The file of a function that the analysis made up, whose steps are not shown.
     pub fn nowhere() -> Atom {
         atom!("$nowhere")
@@ -121,8 +128,9 @@ impl Place {
 }
 
 impl Site {
+    /// It stays the same when the function moves.
     pub fn digest(self) -> u64 {
-        mix(self.place.function.digest(), self.line.into())
+        mix(self.place.function.digest(), self.place.offset(self.line))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::domain::shape::{Builder, Kinds, Origins, Part, Range, Shape};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
 pub enum Comparison {
     Equal { exact: bool },
     Unequal { exact: bool },

@@ -21,6 +21,7 @@ use std::sync::Arc;
 pub type Slot = usize;
 pub type Line = u32;
 
+#[derive(Hash)]
 pub struct Function {
     pub mfa: Mfa,
     pub kind: FunctionKind,
@@ -38,7 +39,7 @@ pub struct Function {
     pub marks: Box<[Arc<Marked>]>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Hash)]
 pub enum FunctionKind {
     Public,
     Private,
@@ -46,7 +47,7 @@ pub enum FunctionKind {
     PrivateMacro,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
 pub enum Role {
     Plain,
     /// A protocol's function, which stands for its implementations.
@@ -75,6 +76,7 @@ pub enum Among {
 }
 
 /// The clauses of a function or a fun.
+#[derive(Hash)]
 pub struct Body {
     pub place: Place,
     pub line: Line,
@@ -87,6 +89,7 @@ pub struct Body {
     pub is_local: bool,
 }
 
+#[derive(Hash)]
 pub struct Lambda {
     pub id: u64,
     pub body: Body,
@@ -95,6 +98,7 @@ pub struct Lambda {
     pub itself: Option<Slot>,
 }
 
+#[derive(Hash)]
 pub struct Clause {
     pub patterns: Box<[Pattern]>,
     /// Any one of them admits the clause. Guards that a pattern can express are folded into it.
@@ -107,6 +111,7 @@ pub struct Clause {
     pub generated: bool,
 }
 
+#[derive(Hash)]
 pub enum Expr {
     Const(Shape),
     Var(Slot),
@@ -139,12 +144,14 @@ pub enum Expr {
     Unknown(Box<Reason>, Line),
 }
 
+#[derive(Hash)]
 pub struct MapExpr {
     pub base: Option<Expr>,
     pub entries: Box<[MapEntry]>,
     pub line: Line,
 }
 
+#[derive(Hash)]
 pub struct MapEntry {
     pub key: Expr,
     pub value: Expr,
@@ -152,6 +159,7 @@ pub struct MapEntry {
     pub must_exist: bool,
 }
 
+#[derive(Hash)]
 pub struct BitsExpr {
     pub segments: Box<[Segment]>,
     /// The kinds of the result, were every bitstring segment a binary.
@@ -159,6 +167,7 @@ pub struct BitsExpr {
     pub line: Line,
 }
 
+#[derive(Hash)]
 pub struct Segment {
     pub value: Expr,
     /// A size that is not a literal.
@@ -171,12 +180,14 @@ pub struct Segment {
     pub loose: bool,
 }
 
+#[derive(Hash)]
 pub struct Field {
     pub map: Expr,
     pub name: Atom,
     pub line: Line,
 }
 
+#[derive(Hash)]
 pub struct Match {
     pub pattern: Pattern,
     pub value: Expr,
@@ -185,12 +196,14 @@ pub struct Match {
 }
 
 /// Erlang's `if` is one with no subject.
+#[derive(Hash)]
 pub struct Case {
     pub subject: Option<Expr>,
     pub clauses: Box<[Clause]>,
     pub line: Line,
 }
 
+#[derive(Hash)]
 pub struct Logic {
     /// The left value that decides the result: `false` for `andalso`, `true` for `orelse`.
     pub decisive: bool,
@@ -200,6 +213,7 @@ pub struct Logic {
 }
 
 /// Elixir's `with` and Erlang's `maybe`.
+#[derive(Hash)]
 pub struct With {
     /// A step with a clause leaves when its value does not match; the clause's body is unused.
     pub steps: Box<[(Option<Clause>, Expr)]>,
@@ -209,12 +223,14 @@ pub struct With {
     pub line: Line,
 }
 
+#[derive(Hash)]
 pub struct For {
     pub qualifiers: Box<[Qualifier]>,
     pub result: Collect,
     pub line: Line,
 }
 
+#[derive(Hash)]
 pub enum Qualifier {
     /// The clause's body is unused. A strict generator fails on an element that does not match.
     Generator {
@@ -228,7 +244,7 @@ pub enum Qualifier {
     Filter(Expr, Filter),
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Hash)]
 pub enum Source {
     Enumerable,
     List,
@@ -236,7 +252,7 @@ pub enum Source {
     Bits,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Hash)]
 pub enum Filter {
     Truthy,
     Boolean,
@@ -248,6 +264,7 @@ pub enum Filter {
     Alternative,
 }
 
+#[derive(Hash)]
 pub enum Collect {
     List(Box<[Expr]>),
     Bits(Expr),
@@ -263,6 +280,7 @@ pub enum Collect {
     },
 }
 
+#[derive(Hash)]
 pub struct Try {
     pub body: Expr,
     pub otherwise: Option<Box<[Clause]>>,
@@ -271,6 +289,7 @@ pub struct Try {
     pub line: Line,
 }
 
+#[derive(Hash)]
 pub struct Handler {
     pub catches: Catches,
     /// For `rescue` it has one pattern, the exception; for `catch` two, the class and the value.
@@ -278,12 +297,14 @@ pub struct Handler {
     pub stacktrace: Option<Slot>,
 }
 
+#[derive(Hash)]
 pub enum Catches {
     Patterns,
     AnyError,
     Exceptions(Box<[Atom]>),
 }
 
+#[derive(Hash)]
 pub struct Receive {
     pub clauses: Box<[Clause]>,
     /// The timeout and its body.
@@ -291,6 +312,7 @@ pub struct Receive {
     pub line: Line,
 }
 
+#[derive(Hash)]
 pub struct Call {
     pub callee: Mfa,
     pub args: Box<[Expr]>,
@@ -300,12 +322,14 @@ pub struct Call {
     pub line: Line,
 }
 
+#[derive(Hash)]
 pub struct CallFun {
     pub fun: Expr,
     pub args: Box<[Expr]>,
     pub line: Line,
 }
 
+#[derive(Hash)]
 pub struct Apply {
     pub module: Expr,
     pub name: Expr,
@@ -314,6 +338,7 @@ pub struct Apply {
 }
 
 /// A `pure` block, or the point of a `Litmus.show_effects()`.
+#[derive(Hash)]
 pub struct Marked {
     pub mark: Mark,
     pub id: i64,
@@ -322,7 +347,7 @@ pub struct Marked {
     pub outside: Box<[(Slot, Atom)]>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Hash)]
 pub enum Mark {
     Pure,
     Show,
@@ -360,6 +385,7 @@ impl Function {
             body: Body::empty(Place {
                 function: mfa,
                 file: Place::nowhere(),
+                start: 0,
                 owner: Owner::Toolchain,
             }),
             calls: Box::new([]),

@@ -2,7 +2,7 @@ use super::Slot;
 use crate::base::name::Atom;
 use crate::domain::shape::{Key, Kinds, Part, Shape};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub enum Pattern {
     Any,
     Bind(Slot),
@@ -21,14 +21,14 @@ pub enum Pattern {
     Bits(Box<BitsPattern>),
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Hash)]
 pub struct MapPattern {
     pub fields: Vec<(Key, Pattern)>,
     /// The patterns under keys that are computed, or too large to keep.
     pub others: Vec<Pattern>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct BitsPattern {
     /// The kinds that may match, and those that always do.
     pub possible: Kinds,

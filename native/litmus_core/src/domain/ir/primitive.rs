@@ -4,7 +4,7 @@ use super::Comparison;
 use crate::base::name::Mfa;
 use crate::domain::shape::Kinds;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
 pub enum Primitive {
     Arithmetic(Arithmetic),
     Compare(Comparison),
@@ -45,7 +45,7 @@ pub enum Primitive {
     NewException,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
 pub enum Arithmetic {
     Add,
     Subtract,

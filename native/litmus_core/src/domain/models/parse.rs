@@ -323,6 +323,7 @@ fn operation(word: &str) -> Option<(Operation, usize)> {
         "linked" => (Operation::In(Process::Linked), 1),
         "catch" => (Operation::Catch, 3),
         "offer" => (Operation::Offer, 2),
+        "spread" => (Operation::Spread, 3),
         "gather" => (Operation::Gather, 2),
         "visit" => (Operation::Escape(Demand::Offered), 1),
         "call" => (Operation::Call, 1),

@@ -71,6 +71,8 @@ pub enum Operation {
     Apply,
     /// The same on each module that is named inside a value, if it has the function.
     Offer,
+    /// The same for the parts of a `{module, name, arguments}`.
+    Spread,
     /// The modules inside a value, those inside what one of their functions returns, and so on.
     Gather,
     /// A call of every fun inside a value.

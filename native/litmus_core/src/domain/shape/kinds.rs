@@ -1,10 +1,17 @@
 //! The coarse classes into which every term falls, and where an opaque value came from.
 
+use std::hash::{Hash, Hasher};
 use std::ops::{BitAnd, BitOr, BitOrAssign, Not, Sub};
 
 /// A set of kinds. Each term belongs to exactly one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Kinds(u32);
+
+impl Hash for Kinds {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.bits());
+    }
+}
 
 impl Kinds {
     pub const NONE: Kinds = Kinds(0);

@@ -4,7 +4,7 @@ use super::{Address, Code, Kinds, Part, Shape, Step};
 use crate::base::name::{Atom, atom};
 use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Key {
     Atom(Atom),
     Text(Atom),

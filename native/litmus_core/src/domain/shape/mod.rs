@@ -42,6 +42,7 @@ use crate::base::name::{Atom, atom};
 use kinds::Named;
 use smallvec::SmallVec;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 
 #[derive(Clone, Default)]
@@ -317,6 +318,12 @@ impl PartialEq for Shape {
             && self.address == other.address
             && self.named == other.named
             && self.has_same_parts(other)
+    }
+}
+
+impl Hash for Shape {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.digest(), self.named()).hash(state);
     }
 }
 

@@ -5,7 +5,7 @@ use crate::base::name::{Atom, Mfa};
 use crate::base::term::Term::{self, Atom as Word, List, Tuple};
 use crate::domain::effects::{Construct, stacktrace};
 use crate::domain::ir::*;
-use crate::domain::shape::{Key, Shape};
+use crate::domain::shape::{Key, Kinds, Shape};
 use crate::lower::bits::{self, Spec};
 use crate::lower::{builder, literal};
 
@@ -35,7 +35,7 @@ impl<'a> Lowering<'a> {
 
     fn literal(&mut self, form: &'a Term<'a>) -> Option<Expr> {
         Some(match form {
-            Tuple(pair @ [_, _]) => builder::tuple(self.exprs(pair)),
+            Tuple([key, value]) => builder::tuple(self.pair(key, value).into()),
             List([items @ .., Tuple([Word("|"), _, List([last, tail])])]) => {
                 let mut items = self.exprs(items);
                 items.push(self.expr(last));
@@ -47,6 +47,17 @@ impl<'a> Lowering<'a> {
             }
             _ => Expr::Const(literal::scalar(form)?),
         })
+    }
+
+    /// A query or a log call writes its own line into the code, which would then change with
+    /// every edit above it.
+    fn pair(&mut self, key: &'a Term<'a>, value: &'a Term<'a>) -> [Expr; 2] {
+        match (key, value) {
+            (Word("line"), Term::Int(line)) if *line >= self.builder.first_line().max(1).into() => {
+                [self.expr(key), Expr::Const(Shape::of(Kinds::POSITIVE))]
+            }
+            _ => [self.expr(key), self.expr(value)],
+        }
     }
 
     fn node(&mut self, head: &'a Term<'a>, meta: &'a Term<'a>, rest: &'a Term<'a>) -> Option<Expr> {
@@ -167,7 +178,8 @@ impl<'a> Lowering<'a> {
         let must_exist = base.is_some();
         let entry = |entry: &'a Term<'a>| match entry {
             Tuple([key, value]) => {
-                Some(MapEntry { key: self.expr(key), value: self.expr(value), must_exist })
+                let [key, value] = self.pair(key, value);
+                Some(MapEntry { key, value, must_exist })
             }
             _ => None,
         };

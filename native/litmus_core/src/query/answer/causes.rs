@@ -1,17 +1,18 @@
 //! Facts as causes: an effect, and the path to it.
 
 use super::{level, terms};
+use crate::analysis::lookup::Lookup;
 use crate::base::name::{Atom, Mfa};
 use crate::base::term::Value;
-use crate::domain::effects::{
-    Class, Demand, Effects, Event, Place, RawReasons, Step, Tier, Trace, Usage,
-};
+use crate::domain::effects::{Class, Demand, Effects, Event, Place, Step, Tier, Trace, Usage};
+use crate::domain::ir::Line;
 use crate::domain::ir::Slot;
+use crate::program::Subject;
 use std::collections::BTreeMap;
 
 #[derive(Clone, Copy)]
 pub struct Causes<'a> {
-    pub raw_reasons: &'a RawReasons,
+    pub lookup: &'a Lookup<'a>,
     pub function: Mfa,
     /// Whether paths go on beyond the function.
     pub paths: bool,
@@ -41,7 +42,7 @@ impl Causes<'_> {
             });
             Value::map([
                 ("effect", effect),
-                ("path", Value::list(steps.map(|(each, _)| step(each)))),
+                ("path", Value::list(steps.map(|(each, _)| self.step(each)))),
             ])
         }))
     }
@@ -51,7 +52,8 @@ impl Causes<'_> {
             Event::Failure(Class::Error, tier, value) => {
                 let tag = if *tier == Tier::Error { "error" } else { "defect" };
                 return self
-                    .raw_reasons
+                    .lookup
+                    .raw_reasons()
                     .names(value)
                     .into_iter()
                     .map(|name| Value::tagged(tag, terms::name(name)))
@@ -81,18 +83,25 @@ impl Causes<'_> {
         };
         vec![effect]
     }
-}
 
-fn step(step: &Step) -> Value {
-    let fields = [
-        ("in", step.site.place.function.into()),
-        ("file", Value::text(step.site.place.file.as_str())),
-        ("line", step.site.line.into()),
-        ("owner", terms::owner(step.site.place.owner)),
-        ("action", terms::action(&step.action)),
-    ];
-    let blame = step.blame.as_deref().map(|blame| ("blame", terms::blame(blame)));
-    Value::Map(
-        fields.into_iter().chain(blame).map(|(key, value)| (Value::Atom(key), value)).collect(),
-    )
+    fn step(self, step: &Step) -> Value {
+        let function = step.site.place.function;
+        // The answer moves with its own function, and rests on where any other stands.
+        let line =
+            |line: Line| if function == self.function { terms::line(line) } else { line.into() };
+        if function != self.function {
+            self.lookup.consult(Subject::Module(function.module));
+        }
+        let fields = [
+            ("in", step.site.place.function.into()),
+            ("file", Value::text(step.site.place.file.as_str())),
+            ("line", line(step.site.line)),
+            ("owner", terms::owner(step.site.place.owner)),
+            ("action", terms::action(&step.action)),
+        ];
+        let blame = step.blame.as_deref().map(|blame| ("blame", terms::blame(blame, line)));
+        Value::Map(
+            fields.into_iter().chain(blame).map(|(key, value)| (Value::Atom(key), value)).collect(),
+        )
+    }
 }

@@ -10,6 +10,7 @@ pub use terms::module_error;
 use super::lints::Lint;
 use super::observe::Observations;
 use crate::analysis::evaluate::{Doomed, Passed};
+use crate::analysis::lookup::Lookup;
 use crate::base::term::Value;
 use crate::domain::effects::{Class, Demand, Effects, Event, Level, RawReasons, Tier};
 use crate::domain::ir::{Function, FunctionKind, Mark};
@@ -44,7 +45,7 @@ pub struct Seen<'a> {
     /// Whether even its `info` is unknown, as a NIF stub's is.
     pub is_unknown: bool,
     pub is_assumed: bool,
-    pub raw_reasons: &'a RawReasons,
+    pub lookup: &'a Lookup<'a>,
 }
 
 impl Seen<'_> {
@@ -55,8 +56,8 @@ impl Seen<'_> {
     }
 
     pub fn details(&self, seen: &Observations, paths: bool) -> Value {
-        let (function, raw_reasons) = (self.function, self.raw_reasons);
-        let causes = Causes { raw_reasons, function: function.mfa, paths, names: None };
+        let (function, lookup) = (self.function, self.lookup);
+        let causes = Causes { lookup, function: function.mfa, paths, names: None };
         let marks = |wanted: Mark| {
             let marks =
                 function.marks.iter().zip(&seen.marks).filter(|(marked, _)| marked.mark == wanted);
@@ -84,7 +85,7 @@ impl Seen<'_> {
             ("name", function.mfa.name.into()),
             ("arity", function.mfa.arity.into()),
             ("kind", Value::Atom(kind)),
-            ("line", function.body.line.into()),
+            ("line", terms::line(function.body.line)),
             ("generated", function.generated.into()),
             ("written_by", function.written_by.map_or(Value::Atom("nil"), Value::from)),
             ("assumed", self.is_assumed.into()),
@@ -110,7 +111,7 @@ impl Seen<'_> {
     fn info(&self) -> Value {
         self.effects
             .filter(|_| !self.is_unknown)
-            .map_or(Value::Atom("unknown"), |effects| info(effects, self.raw_reasons))
+            .map_or(Value::Atom("unknown"), |effects| info(effects, self.lookup.raw_reasons()))
     }
 }
 
@@ -138,7 +139,7 @@ fn level(level: Level) -> Value {
 
 fn passed(passed: &Passed, causes: Causes) -> Value {
     Value::map([
-        ("line", passed.line.into()),
+        ("line", terms::line(passed.line)),
         ("callee", passed.callee.into()),
         ("position", (passed.position + 1).into()),
         ("bound", passed.bound.to_value()),
@@ -151,7 +152,7 @@ fn lint(lint: &Lint, causes: Causes) -> Value {
     match lint {
         Lint::DeadHandler { line, rescue, raw, near } => Value::tuple([
             Value::Atom("dead_handler"),
-            (*line).into(),
+            terms::line(*line),
             Value::Atom(if *rescue { "rescue" } else { "catch" }),
             Value::sorted(raw.iter().copied()),
             near.as_ref().map_or(Value::Atom("nil"), |(class, reason)| {
@@ -160,24 +161,26 @@ fn lint(lint: &Lint, causes: Causes) -> Value {
         ]),
         Lint::MissingVariants { line, construct, by_spec, missing, source } => Value::tuple([
             Value::Atom("missing_variants"),
-            (*line).into(),
+            terms::line(*line),
             terms::construct(*construct),
             Value::Atom(if *by_spec { "spec" } else { "inferred" }),
             patterns(missing),
-            terms::source(*source),
+            terms::source(*source, terms::line),
         ]),
-        Lint::UnreachableCatchAll { line } => Value::tagged("unreachable_catch_all", *line),
+        Lint::UnreachableCatchAll { line } => {
+            Value::tagged("unreachable_catch_all", terms::line(*line))
+        }
         Lint::CanOnlyFail(Doomed { reason, trace }) => {
             let mut effects = Effects::default();
             effects.add_traced(&Event::error(reason.clone()), trace);
             Value::tuple([
                 Value::Atom("can_only_fail"),
-                trace.first().site.line.into(),
+                terms::line(trace.first().site.line),
                 Causes { paths: true, ..causes }.list(&effects),
             ])
         }
         Lint::ContradictedSpec { line, left_out } => {
-            Value::tuple([Value::Atom("contradicted_spec"), (*line).into(), patterns(left_out)])
+            Value::tuple([Value::Atom("contradicted_spec"), terms::line(*line), patterns(left_out)])
         }
     }
 }

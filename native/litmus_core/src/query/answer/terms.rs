@@ -4,6 +4,7 @@ use crate::base::error::ModuleError;
 use crate::base::term::Value::{self, Atom};
 use crate::domain::Owner;
 use crate::domain::effects::{Action, Blame, Construct, Culprit, Name, Reason, Source};
+use crate::domain::ir::Line;
 use crate::domain::patterns::Witness;
 
 pub fn name(name: Name) -> Value {
@@ -19,17 +20,22 @@ pub fn owner(owner: Owner) -> Value {
 }
 
 /// `{culprit, source}`.
-pub fn blame(blame: &Blame) -> Value {
+pub fn blame(blame: &Blame, line: impl Fn(Line) -> Value) -> Value {
     let culprit = match &blame.culprit {
         Culprit::Variant(variant) => Value::tagged("variant", pattern(variant)),
         Culprit::Negative => Atom("negative"),
         Culprit::Every => Atom("every"),
     };
-    Value::tuple([culprit, source(blame.source)])
+    Value::tuple([culprit, source(blame.source, line)])
 }
 
-pub fn source(source: Option<Source>) -> Value {
-    source.map_or(Atom("nil"), |source| Value::tuple([source.callee.into(), source.line.into()]))
+/// A line of the function that the answer is about.
+pub fn line(line: Line) -> Value {
+    if line == 0 { Value::Int(0) } else { Value::Line(line) }
+}
+
+pub fn source(source: Option<Source>, line: impl Fn(Line) -> Value) -> Value {
+    source.map_or(Atom("nil"), |source| Value::tuple([source.callee.into(), line(source.line)]))
 }
 
 pub fn module_error(error: &ModuleError) -> Value {

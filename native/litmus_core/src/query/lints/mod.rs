@@ -140,8 +140,7 @@ impl Observer for Linter<'_> {
     }
 
     fn miss(&self, matcher: Matcher, miss: Miss) {
-        let owner =
-            miss.rest.source.map(|from| self.lookup.module(from.callee.module).context.owner);
+        let owner = miss.rest.source.map(|from| self.lookup.outline(from.callee.module).owner());
         let missing = variants::missing(matcher, miss, owner == Some(Owner::Toolchain));
         if let Some(first) = miss.clauses.first().filter(|_| !missing.is_empty()) {
             let Miss { line, construct, .. } = miss;

@@ -22,17 +22,11 @@ pub enum Reading {
 
 /// One for each of the function's specs.
 pub fn read(lookup: &Lookup, function: Mfa, reading: Reading) -> Vec<Spec> {
-    let module = lookup.module(function.module);
-    let specs =
-        module.code().ok().and_then(|code| code.types.specs.get(&(function.name, function.arity)));
-    let shape = |found| shape(lookup, found, reading, limits::NAMED_TYPES);
-    let specs = specs.into_iter().flatten();
-    specs
-        .map(|spec| Spec {
-            parameters: spec.parameters.iter().map(shape).collect(),
-            result: shape(&spec.result),
-        })
-        .collect()
+    let shape = |found: &Type| shape(lookup, found, reading, limits::NAMED_TYPES);
+    lookup.specs(function, |spec| Spec {
+        parameters: spec.parameters.iter().map(shape).collect(),
+        result: shape(&spec.result),
+    })
 }
 
 /// The arguments, narrowed to what the function's spec says. Several specs do not say which
@@ -48,7 +42,7 @@ pub fn parameters(lookup: &Lookup, function: Mfa, args: &[Shape], reading: Readi
 
 /// What a programmer expects of a call.
 pub fn result(lookup: &Lookup, callee: Mfa, args: &[Shape], value: Shape) -> Shape {
-    if lookup.module(callee.module).context.owner == Owner::Toolchain {
+    if lookup.outline(callee.module).owner() == Owner::Toolchain {
         // In OTP, options often choose the form of the result.
         let has_options = matches!(args, [_, .., last] if last.is(Kinds::LIST));
         return if has_options && !callee.module.is_alias() {
@@ -92,10 +86,8 @@ fn shape(lookup: &Lookup, found: &Type, reading: Reading, depth: usize) -> Shape
             }
         }
         Type::Named(name) => {
-            let module = lookup.module(name.module);
-            let code = module.code().ok().filter(|_| depth > 0);
-            let definition =
-                code.and_then(|code| code.types.definitions.get(&(name.name, name.arity)));
+            let module = lookup.outline(name.module);
+            let definition = module.named_type(name.name, name.arity).filter(|_| depth > 0);
             definition
                 .map_or(Shape::DATA, |definition| shape(lookup, definition, reading, depth - 1))
         }

@@ -102,8 +102,8 @@ impl Interpreter<'_> {
 
     /// `defexception`'s own constructor, on a list of fields.
     pub(super) fn new_exception(&mut self, name: Atom, fields: &Shape, via: &Via) -> Shape {
-        let (module, items) = (self.lookup.module(name), fields.items());
-        let declared = module.code().ok().and_then(|code| code.fields.as_ref());
+        let (module, items) = (self.lookup.outline(name), fields.items());
+        let declared = module.fields();
         let are_pairs = items.is(Kinds::TUPLE)
             && items.opaque_kinds().is_empty()
             && items.tuples().all(|pair| pair.len() == 2);
