@@ -44,9 +44,10 @@ defmodule Litmus.Reports.Gate do
   defp of_module(project, module, {:error, reason}, _enabled),
     do: [Check.unchecked(module, reason, project.sources)]
 
-  # Paths are needed to show a cause, and to tell what a `@raises` rests on.
+  # Paths are needed to show a cause, and to tell what a `@raises` rests on. A path that can only
+  # fail comes with its own.
   defp needs_paths?({_module, {:ok, answer}, findings}, enabled) do
-    Enum.any?(findings, &(&1.causes != [])) or
+    Enum.any?(findings, &(&1.causes != [] and &1.rule != :can_only_fail)) or
       (:wide_raises in enabled and List.keymember?(answer.contracts, :raises, 0))
   end
 

@@ -183,9 +183,19 @@ impl<'a> Lookup<'a> {
 
     /// Records that the summaries of these functions rest on each other and on all that was read.
     pub(super) fn commit(&self, members: &[Arc<Definition>]) {
-        let mut members = members.iter().map(|member| Subject::Function(member.mfa()));
-        let Some(hub) = members.next().filter(|_| self.world.program.is_kept) else { return };
+        let Some((hub, others)) = members.split_first().filter(|_| self.world.program.is_kept)
+        else {
+            return;
+        };
+        // A call that is never reached still decides which functions form a cycle.
         for member in members {
+            for callee in member.function.calls.iter().filter(|callee| !self.world.is_cut(**callee))
+            {
+                self.target(*callee, callee.module == member.mfa().module);
+            }
+        }
+        let hub = Subject::Function(hub.mfa());
+        for member in others.iter().map(|member| Subject::Function(member.mfa())) {
             self.consult(member);
             self.world.depend(member, vec![hub]);
         }
