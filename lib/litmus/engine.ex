@@ -7,7 +7,7 @@ defmodule Litmus.Engine do
   # the compiler or ask a question itself.
 
   alias Litmus.{Native, Sources}
-  alias Litmus.Engine.{Answer, RawReasons}
+  alias Litmus.Engine.{Answer, RawReasons, Unpack}
 
   @typedoc """
   Where a module's code is. `:on_path` lets the engine search the code path. `:definitions` holds
@@ -42,7 +42,7 @@ defmodule Litmus.Engine do
           | {:unchecked, [module | :throw | :exit]}
           | {:limits, non_neg_integer}
           | {:paths, boolean}
-          | {:lints, boolean}
+          | {:defects, boolean}
           | {:promised, boolean}
 
   @type answers(answer) ::
@@ -54,14 +54,18 @@ defmodule Litmus.Engine do
   def summaries(modules, opts \\ []), do: ask_each(:summaries, modules, opts)
 
   @doc """
-  Each function's causes, marked blocks and lints. With `promised: true`, only the functions that
+  Each function's causes and marked blocks. With `promised: true`, only the functions that
   have a marked block or that a contract names are analysed and listed, and their own `causes`
-  have no defects.
+  have no defects. Nor have any with `defects: false`.
   """
   @spec survey([module], [option]) :: answers(Answer.t())
   def survey(modules, opts \\ []) do
-    ask_each({:survey, Keyword.take(opts, [:paths, :lints, :promised])}, modules, opts)
+    ask_each({:survey, Keyword.take(opts, [:paths, :promised])}, modules, opts)
   end
+
+  @doc "The lints of the functions that no macro wrote, for less than a survey costs."
+  @spec lints([module], [option]) :: answers(Answer.lints())
+  def lints(modules, opts \\ []), do: ask_each(:lints, modules, opts)
 
   @doc "The modules' contracts and behaviours, read without analysing anything."
   @spec contracts([module], [option]) ::
@@ -84,7 +88,7 @@ defmodule Litmus.Engine do
   @spec whitelist([option]) :: {:ok, [{mfa, Litmus.Exceptions.info() | :unknown}]} | failure
   def whitelist(opts \\ []) do
     with {:ok, entries} <- ask(:whitelist, [], opts),
-         do: {:ok, for({mfa, info} <- entries, do: {mfa, info(info)})}
+         do: {:ok, for({mfa, info} <- entries, do: {mfa, Unpack.info(info)})}
   end
 
   @doc """
@@ -97,34 +101,9 @@ defmodule Litmus.Engine do
 
   defp ask_each(question, modules, opts) do
     with {:ok, answers} <- ask(question, modules, opts) do
-      {:ok, Map.new(answers, fn {module, answer} -> {module, decode(answer)} end)}
+      defects? = Keyword.get(opts, :defects, true)
+      {:ok, Map.new(answers, fn {module, bytes} -> {module, Unpack.answer(bytes, defects?)} end)}
     end
-  end
-
-  defp decode(answer) do
-    case :erlang.binary_to_term(answer) do
-      {:ok, %{functions: functions} = survey} ->
-        {:ok, %{survey | functions: for(each <- functions, do: %{each | info: info(each.info)})}}
-
-      {:ok, [{_name, _arity, _level, _info} | _others] = summaries} ->
-        {:ok, for({name, arity, level, info} <- summaries, do: {name, arity, level, info(info)})}
-
-      other ->
-        other
-    end
-  end
-
-  # A MapSet's layout differs by version, so Rust sends lists.
-  defp info(:unknown), do: :unknown
-
-  defp info({errors, defects, throws?, exits?, callbacks}) do
-    %{
-      errors: MapSet.new(errors),
-      defects: MapSet.new(defects),
-      throws: if(throws?, do: :any, else: :none),
-      exits: if(exits?, do: :any, else: :none),
-      callbacks: callbacks
-    }
   end
 
   defp ask(question, modules, opts) do

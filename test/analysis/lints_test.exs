@@ -6,9 +6,9 @@ defmodule Litmus.Analysis.LintsTest do
   defp lints(body, others \\ "") do
     build = StandIn.new("defmodule Vendor do\nend", "defmodule App do\n#{body}end\n#{others}")
 
-    for {name, function} <- StandIn.survey(build, "App", lints: true),
-        lint <- function.lints,
-        do: {name, lint}
+    module = StandIn.module(build, "App")
+    {:ok, %{^module => {:ok, answer}}} = Litmus.Engine.lints([module], StandIn.options(build))
+    for function <- answer.functions, lint <- function.lints, do: {function.name, lint}
   end
 
   test "a missing variant is one that something produces, and that is named" do

@@ -12,26 +12,29 @@ defmodule Litmus.Check.Lints do
   @spec on_request() :: [Catalogue.rule()]
   def on_request, do: [:missing_bang, :wide_raises, :contradicted_spec]
 
-  @doc "The answer needs `lints: true`, and `paths: true` if any rule is `enabled`."
-  @spec findings(module, Answer.t(), [Catalogue.rule()]) :: [Finding.t()]
+  @doc "The engine's lints, but for those that are on request and not `enabled`."
+  @spec findings(module, Answer.lints(), [Catalogue.rule()]) :: [Finding.t()]
   def findings(module, answer, enabled) do
-    place = &%{module: module, function: {&1.name, &1.arity}, file: answer.file, line: &1.line}
+    for function <- answer.functions,
+        lint <- function.lints,
+        elem(lint, 0) not in (on_request() -- enabled),
+        do: lint(lint, place(module, answer, function))
+  end
 
-    found =
-      for function <- answer.functions,
-          lint <- function.lints,
-          elem(lint, 0) not in (on_request() -- enabled),
-          do: lint(lint, place.(function))
+  @doc "The findings of `:missing_bang` and `:wide_raises`, which need a survey with paths."
+  @spec requested(module, Answer.t(), [:missing_bang | :wide_raises]) :: [Finding.t()]
+  def requested(module, answer, rules) do
+    unchecked = Settings.load().unchecked
 
-    unchecked = if enabled == [], do: [], else: Settings.load().unchecked
+    for rule <- rules,
+        [function | _fewer_arguments] = arities <- definitions(answer),
+        finding <- requested(rule, arities, answer, place(module, answer, function), unchecked),
+        do: finding
+  end
 
-    requested =
-      for rule <- enabled -- [:contradicted_spec],
-          [function | _fewer_arguments] = arities <- definitions(answer),
-          finding <- requested(rule, arities, answer, place.(function), unchecked),
-          do: finding
-
-    found ++ requested
+  defp place(module, answer, function) do
+    key = {function.name, function.arity}
+    %{module: module, function: key, file: answer.file, line: function.line}
   end
 
   defp lint({:dead_handler, line, kind, raw, near}, place),

@@ -54,16 +54,11 @@ defmodule Litmus.CLI.Project do
             {module,
              {:ok, Litmus.Engine.Answer.t()} | {:error, Litmus.Engine.Answer.module_error()}}
           ]
-  def survey!(_project, [], _opts), do: []
+  def survey!(project, modules, opts), do: ask!(project, modules, &Engine.survey/2, opts)
 
-  def survey!(project, modules, opts) do
-    note = "Analysing #{CLI.count(length(modules), "module")}"
-
-    note
-    |> CLI.progress(fn -> Engine.survey(modules, options(project, opts)) end)
-    |> answer!()
-    |> Enum.sort_by(&elem(&1, 0))
-  end
+  @spec lints!(t) ::
+          [{module, {:ok, Engine.Answer.lints()} | {:error, Engine.Answer.module_error()}}]
+  def lints!(project), do: ask!(project, modules(project), &Engine.lints/2, [])
 
   @doc "What became of each model."
   @spec models!(t) :: [Litmus.Engine.Answer.model()]
@@ -73,7 +68,8 @@ defmodule Litmus.CLI.Project do
   The profiles of the modules, and a message for each module that cannot be read. Answers with
   `paths: true` are large and never cached, so ask for them only to show them.
   """
-  @spec profiles!(t, [module], paths: boolean) :: {[Profile.t()], [{module, String.t()}]}
+  @spec profiles!(t, [module], paths: boolean, defects: boolean) ::
+          {[Profile.t()], [{module, String.t()}]}
   def profiles!(project, modules, opts) do
     answers = survey!(project, modules, opts)
 
@@ -83,6 +79,17 @@ defmodule Litmus.CLI.Project do
        do: each
      ),
      for({module, {:error, why}} <- answers, do: {module, AnalysisError.describe(module, why)})}
+  end
+
+  defp ask!(_project, [], _question, _opts), do: []
+
+  defp ask!(project, modules, question, opts) do
+    note = "Analysing #{CLI.count(length(modules), "module")}"
+
+    note
+    |> CLI.progress(fn -> question.(modules, options(project, opts)) end)
+    |> answer!()
+    |> Enum.sort_by(&elem(&1, 0))
   end
 
   defp options(project, opts), do: Settings.engine_options([sources: project.sources] ++ opts)

@@ -28,6 +28,13 @@ defmodule Litmus.Engine.Answer do
           functions: [function_answer]
         }
 
+  @type lints :: %{
+          file: String.t(),
+          behaviours: [module],
+          contracts: [contract],
+          functions: [%{name: atom, arity: arity, line: non_neg_integer, lints: [lint]}]
+        }
+
   @typedoc """
   The engine acts on these four, each given once for every arity that it covers. Terms of any
   other form are handed back untouched.
@@ -65,8 +72,7 @@ defmodule Litmus.Engine.Answer do
           causes: [cause],
           blocks: [%{id: integer, causes: [cause]}],
           shown: [%{id: integer, causes: [cause]}],
-          passed: [passed],
-          lints: [lint]
+          passed: [passed]
         }
 
   @type passed :: %{
@@ -155,7 +161,7 @@ defmodule Litmus.Engine.Answer do
           | {:limit, String.t()}
 
   @typedoc """
-  Given with `lints: true`, and only for code that no macro generated. A dead handler's
+  A dead handler's
   `raw` lists the exceptions that its struct pattern names and that reach it only as raw reasons,
   and `near` is a real reason with the tag that it looks for. A function whose spec leaves nothing out
   never returns.

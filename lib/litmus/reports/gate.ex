@@ -22,20 +22,25 @@ defmodule Litmus.Reports.Gate do
   end
 
   defp lints(project, enabled) do
-    {shown, plain} =
-      project
-      |> Project.survey!(Project.modules(project), lints: true)
-      |> Enum.map(fn {module, answer} ->
-        {module, answer, of_module(project, module, answer, enabled)}
-      end)
-      |> Enum.split_with(&needs_paths?(&1, enabled))
+    found =
+      for {module, answer} <- Project.lints!(project),
+          finding <- of_module(project, module, answer, enabled),
+          do: finding
 
-    with_paths = Project.survey!(project, Enum.map(shown, &elem(&1, 0)), lints: true, paths: true)
+    found ++ requested(project, enabled -- [:contradicted_spec])
+  end
 
-    Enum.flat_map(plain, &elem(&1, 2)) ++
-      Enum.flat_map(with_paths, fn {module, answer} ->
-        of_module(project, module, answer, enabled)
-      end)
+  defp requested(_project, []), do: []
+
+  defp requested(project, rules) do
+    suspects =
+      for {module, {:ok, answer}} <- Project.survey!(project, Project.modules(project), []),
+          needs_paths?(module, answer, rules),
+          do: module
+
+    for {module, {:ok, answer}} <- Project.survey!(project, suspects, paths: true),
+        finding <- Lints.requested(module, answer, rules),
+        do: finding
   end
 
   defp of_module(_project, module, {:ok, answer}, enabled),
@@ -44,14 +49,11 @@ defmodule Litmus.Reports.Gate do
   defp of_module(project, module, {:error, reason}, _enabled),
     do: [Check.unchecked(module, reason, project.sources)]
 
-  # Paths are needed to show a cause, and to tell what a `@raises` rests on. A path that can only
-  # fail comes with its own.
-  defp needs_paths?({_module, {:ok, answer}, findings}, enabled) do
-    Enum.any?(findings, &(&1.causes != [] and &1.rule != :can_only_fail)) or
-      (:wide_raises in enabled and List.keymember?(answer.contracts, :raises, 0))
+  # Paths are needed to show a cause, and to tell what a `@raises` rests on.
+  defp needs_paths?(module, answer, rules) do
+    (:wide_raises in rules and List.keymember?(answer.contracts, :raises, 0)) or
+      Lints.requested(module, answer, rules) != []
   end
-
-  defp needs_paths?(_unreadable, _enabled), do: false
 
   # Whether a name is an exception can be told only once the project is compiled.
   defp misspelt do

@@ -53,8 +53,12 @@ defmodule Mix.Tasks.Effect do
     project = CLI.Project.compile!()
     targets = Enum.map(names, &CLI.Target.read!(&1, project))
     paths? = opts[:format] in [:json, :html]
-    selection = Report.Selection.new!(project, targets, reach(opts), paths: paths?)
-    report = Report.new(project, selection, opts[:defects] == true)
+    defects? = opts[:defects] == true
+
+    selection =
+      Report.Selection.new!(project, targets, reach(opts), paths: paths?, defects: defects?)
+
+    report = Report.new(project, selection, defects?)
     CLI.emit(render(opts[:format], report, selection, opts), opts)
   end
 

@@ -82,7 +82,7 @@ defmodule Mix.Tasks.Litmus.Snapshot do
 
   # A snapshot without one of the modules would pass for a whole one.
   defp profiles!(project, targets, opts) do
-    case Report.Selection.new!(project, targets, :public, opts) do
+    case Report.Selection.new!(project, targets, :public, [defects: false] ++ opts) do
       %{unreadable: [], chosen: profiles} -> profiles
       %{unreadable: unreadable} -> Mix.raise(Enum.map_join(unreadable, "\n", &elem(&1, 1)))
     end

@@ -1,7 +1,7 @@
 //! Analyses folders of `.beam` files with no VM, so that a profiler sees the core alone.
 //!
 //! ```text
-//! cargo run --release --example profile -- [--lints] priv EBIN... [-- EBIN...]
+//! cargo run --release --example profile -- [--lints | --survey] priv EBIN... [-- EBIN...]
 //! ```
 //!
 //! Modules in the folders after `--` are read only as callees. Those in the system's library
@@ -89,12 +89,16 @@ impl Installed for Folders {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut args: Vec<PathBuf> = env::args().skip(1).map(PathBuf::from).collect();
-    let question = match args.extract_if(.., |arg| arg == Path::new("--lints")).count() {
-        0 => Question::Summaries,
-        _ => Question::Details { paths: false, lints: true, promised: false },
+    let flag =
+        args.extract_if(..1.min(args.len()), |arg| arg.to_string_lossy().starts_with("--")).next();
+    let question = match flag.as_deref().and_then(Path::to_str) {
+        None => Question::Summaries,
+        Some("--lints") => Question::Lints,
+        Some("--survey") => Question::Details { paths: false, promised: false },
+        Some(other) => return Err(format!("unknown option {other}").into()),
     };
     let [priv_dir, folders @ ..] = &*args else {
-        return Err("usage: profile [--lints] PRIV EBIN... [-- EBIN...]".into());
+        return Err("usage: profile [--lints | --survey] PRIV EBIN... [-- EBIN...]".into());
     };
     let asked = folders.split(|arg| arg == Path::new("--")).next().unwrap_or_default();
     let modules: Vec<Atom> = files(asked, "beam").into_keys().collect();

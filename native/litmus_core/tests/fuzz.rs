@@ -20,7 +20,7 @@ use support::*;
 
 const QUICK_CASES: u64 = 400;
 const SEED_BYTES: usize = 12_000;
-const SURVEY: Question = Question::Details { paths: true, lints: true, promised: false };
+const SURVEY: Question = Question::Details { paths: true, promised: false };
 
 fn fuzz(name: &str, mut case: impl FnMut(&mut Rng) + Send) {
     let seconds = env::var("LITMUS_FUZZ_SECONDS").ok().and_then(|text| text.parse().ok());
@@ -118,7 +118,9 @@ fn subterm<'v>(value: &'v mut Value, rng: &mut Rng, depth: usize) -> &'v mut Val
 
 fn analyse(module: Atom, bytes: Vec<u8>) {
     let memory = Memory { beams: [(module, bytes)].into(), ..Memory::default() };
-    let answer = memory.ask(&program(), SURVEY, module.as_str());
+    let program = program();
+    memory.ask(&program, Question::Lints, module.as_str());
+    let answer = memory.ask(&program, SURVEY, module.as_str());
     assert!(matches!(answer, Value::Tuple(_)), "{answer:?}");
 }
 

@@ -50,10 +50,11 @@ impl Request {
             wanted: match request.get("question")? {
                 Word("summaries") => Wanted::Answers(Question::Summaries),
                 Word("contracts") => Wanted::Answers(Question::Contracts),
+                Word("lints") => Wanted::Answers(Question::Lints),
                 Word("results") => Wanted::Answers(Question::Results),
                 Tuple([Word("survey"), options]) => Wanted::Answers(Question::Details {
                     paths: options.is_set("paths"),
-                    lints: options.is_set("lints"),
+
                     promised: options.is_set("promised"),
                 }),
                 Word("whitelist") => Wanted::Whitelist,

@@ -45,7 +45,7 @@ defmodule Litmus.Reports.Report.Origins do
           do: callee
 
     modules = for {module, _name, _arity} <- callees, module not in read, uniq: true, do: module
-    {new, _unreadable} = Project.profiles!(project, modules, paths: false)
+    {new, _unreadable} = Project.profiles!(project, modules, paths: false, defects: false)
     profiles = Enum.into(new, profiles, &{&1.mfa, &1})
     own = for callee <- callees, own?(callee, project), profile = profiles[callee], do: profile
     gather(project, own, profiles, {Enum.into(modules, read), Enum.into(callees, followed)})

@@ -20,7 +20,7 @@ defmodule Litmus.Reports.Report.Selection do
         }
 
   @doc "No targets mean the whole project."
-  @spec new!(Project.t(), [Target.t()], reach, paths: boolean) :: t
+  @spec new!(Project.t(), [Target.t()], reach, paths: boolean, defects: boolean) :: t
   def new!(project, [], reach, opts),
     do: new!(project, [{:files, Project.modules(project)}], reach, opts)
 

@@ -36,6 +36,15 @@ pub enum Target {
     Unknown(ModuleError),
 }
 
+impl Target {
+    pub fn definition(self) -> Option<Arc<Definition>> {
+        match self {
+            Target::Defined(definition) => Some(definition),
+            _ => None,
+        }
+    }
+}
+
 impl<'a> World<'a> {
     /// Opens the program, after dropping the modules that have changed.
     pub fn open(

@@ -1,6 +1,7 @@
 //! The answer about one function.
 
 use super::answer;
+use super::lints;
 use super::observe::{Observations, observe};
 use super::question::Question;
 use crate::analysis::evaluate;
@@ -21,6 +22,11 @@ pub fn describe(
 ) -> Value {
     let function = &definition.function;
     let (given, assumed) = (given.map(Vec::as_slice), lookup.world.assumed(function.mfa));
+    if question == Question::Lints {
+        let found =
+            definition.replacement().is_none().then(|| lints::find(lookup, definition, given));
+        return answer::lints(lookup, function, &found.unwrap_or_default());
+    }
     let entry = assumed.as_ref().or(definition.replacement());
     let by_entry =
         entry.map(|entry| evaluate::summarize_entry(lookup, entry, function.body.place.file));
@@ -34,8 +40,8 @@ pub fn describe(
     }
     // An assumed function's own text is still held to its promises.
     let observed = match question {
-        Question::Details { lints, .. } if definition.replacement().is_none() => {
-            Some(observe(lookup, definition, given, lints))
+        Question::Details { .. } if definition.replacement().is_none() => {
+            Some(observe(lookup, definition, given))
         }
         _ => None,
     };
@@ -51,7 +57,7 @@ pub fn describe(
         is_assumed: assumed.is_some(),
         lookup,
     };
-    let Question::Details { paths, promised, .. } = question else { return seen.summary() };
+    let Question::Details { paths, promised } = question else { return seen.summary() };
     let mut observations = observed.unwrap_or_else(|| Observations {
         causes: effects.clone().unwrap_or_default(),
         ..Observations::default()

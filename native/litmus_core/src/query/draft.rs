@@ -9,6 +9,7 @@ use crate::analysis::lookup::Lookup;
 use crate::base::name::{Atom, mix};
 use crate::base::term::{Value, fill_last_list, move_lines};
 use crate::domain::Owner;
+use crate::program::Target;
 use crate::program::{Definition, Module, Record, Subject, World};
 use std::sync::Arc;
 
@@ -62,9 +63,17 @@ impl Draft {
     }
 
     /// The functions whose summaries it needs for certain.
-    pub fn roots(&self) -> Vec<Arc<Definition>> {
+    pub fn roots(&self, world: &World) -> Vec<Arc<Definition>> {
         let Draft::Open(open) = self else { return Vec::new() };
-        open.unanswered().filter(|each| each.replacement().is_none()).cloned().collect()
+        let read = open.unanswered().filter(|each| each.replacement().is_none());
+        if open.question != Question::Lints {
+            return read.cloned().collect();
+        }
+        let callees =
+            read.flat_map(|each| &each.function.calls).filter(|callee| !world.is_cut(**callee));
+        let targets = callees
+            .map(|callee| world.target(*callee, callee.module == open.module.context.module));
+        targets.filter_map(Target::definition).collect()
     }
 
     /// Goes on, and gives the functions that have to be solved before it can end.
@@ -164,7 +173,7 @@ impl Open {
     fn assemble(&self, world: &World) -> Vec<u8> {
         let (name, functions) = (self.module.context.module, Value::List(Vec::new()));
         let frame = match (self.question, self.module.code()) {
-            (Question::Details { .. }, Ok(code)) => answer::module(
+            (Question::Details { .. } | Question::Lints, Ok(code)) => answer::module(
                 &self.module,
                 vec![("file", Value::text(code.file.as_str())), ("functions", functions)],
             ),

@@ -1,7 +1,6 @@
 //! A second look at a solved function, which keeps what a summary leaves out: the cause at each
 //! call site, the marked blocks, and the funs that it hands to bounded parameters.
 
-use super::lints::{self, Lint};
 use crate::analysis::evaluate::{self, Observer, Passed};
 use crate::analysis::lookup::Lookup;
 use crate::domain::effects::Effects;
@@ -17,7 +16,6 @@ pub struct Observations {
     /// In the order of the function's marks. A block's callbacks count its outside variables.
     pub marks: Vec<Effects>,
     pub passed: Vec<Passed>,
-    pub lints: Vec<Lint>,
 }
 
 /// Marks are known by their ids.
@@ -28,12 +26,7 @@ struct Sites {
     passed: RefCell<Vec<Passed>>,
 }
 
-pub fn observe(
-    lookup: &Lookup,
-    definition: &Definition,
-    given: Option<&[Shape]>,
-    wants_lints: bool,
-) -> Observations {
+pub fn observe(lookup: &Lookup, definition: &Definition, given: Option<&[Shape]>) -> Observations {
     let function = &definition.function;
     let args = evaluate::unsupplied(function.mfa.arity);
     let sites = Sites::default();
@@ -43,12 +36,7 @@ pub fn observe(
         Mark::Show => shown.get(&marked.id).cloned().unwrap_or_default(),
         Mark::Pure => block(lookup, definition, marked, outside.get(&marked.id)),
     });
-    Observations {
-        causes,
-        marks: marks.collect(),
-        passed: sites.passed.take(),
-        lints: if wants_lints { lints::find(lookup, definition, given) } else { Vec::new() },
-    }
+    Observations { causes, marks: marks.collect(), passed: sites.passed.take() }
 }
 
 /// Evaluates a `pure` block with its outside variables as arguments. Their data is known if the

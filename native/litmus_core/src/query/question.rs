@@ -17,10 +17,11 @@ pub enum Question {
     /// With `promised`, of only the functions that have a marked block or that a contract names.
     Details {
         paths: bool,
-        lints: bool,
         promised: bool,
     },
     Contracts,
+    /// These take no summary of a function that nothing calls.
+    Lints,
     /// The shape of what each function returns.
     Results,
 }
@@ -30,10 +31,9 @@ impl Question {
         match self {
             Question::Summaries => 0,
             Question::Contracts => 1,
-            Question::Results => 10,
-            Question::Details { paths, lints, promised } => {
-                2 + u8::from(paths) + 2 * u8::from(lints) + 4 * u8::from(promised)
-            }
+            Question::Results => 2,
+            Question::Lints => 3,
+            Question::Details { paths, promised } => 4 + u8::from(paths) + 2 * u8::from(promised),
         }
     }
 
@@ -58,7 +58,7 @@ pub fn answer(world: &World, question: Question, modules: &[Atom]) -> Vec<Vec<u8
     let wanted = known.iter().filter(|(_, known)| known.is_none());
     world.preload(wanted.map(|(name, _)| *name).collect(), |_| true);
     let mut drafts = workers::map(known, |(name, known)| Draft::new(world, question, name, known));
-    let mut unsolved: Vec<_> = drafts.iter().flat_map(Draft::roots).collect();
+    let mut unsolved: Vec<_> = drafts.iter().flat_map(|draft| draft.roots(world)).collect();
     // An observation can reach a function that no summary did. That is solved, and the rest resumed.
     loop {
         solve(world, unsolved);
@@ -88,6 +88,7 @@ pub(super) fn definitions(
                 || !function.marks.is_empty()
                 || named.contains(&(function.mfa.name, function.mfa.arity))
         }
+        Question::Lints => !function.generated,
         _ => matches!(function.kind, FunctionKind::Public | FunctionKind::Private),
     };
     let all = module.code()?.definitions();

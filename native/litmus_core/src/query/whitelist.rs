@@ -23,10 +23,7 @@ pub fn whitelist(world: &World) -> Value {
     functions.dedup();
     world.preload(functions.iter().map(|mfa| mfa.module).collect(), |_| false);
     let targets: Vec<Target> = functions.iter().map(|mfa| world.target(*mfa, false)).collect();
-    let inferred = targets.iter().filter_map(|target| match target {
-        Target::Defined(definition) => Some(definition.clone()),
-        _ => None,
-    });
+    let inferred = targets.iter().cloned().filter_map(Target::definition);
     solve(world, inferred.collect());
     let infos = functions.iter().zip(targets).filter_map(|(mfa, target)| {
         let effects = match target {

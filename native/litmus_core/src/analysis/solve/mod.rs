@@ -13,7 +13,7 @@ mod termination;
 use crate::base::limits;
 use crate::base::name::{Atom, Mfa};
 use crate::base::workers;
-use crate::program::{Definition, Target, World};
+use crate::program::{Definition, World};
 use parking_lot::Mutex;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -90,10 +90,7 @@ impl Calls {
         local: bool,
         wave: &mut Vec<NodeIndex>,
     ) -> Option<NodeIndex> {
-        match world.target(callee, local) {
-            Target::Defined(definition) => self.node(definition, wave),
-            _ => None,
-        }
+        self.node(world.target(callee, local).definition()?, wave)
     }
 
     fn node(

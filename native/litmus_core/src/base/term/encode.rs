@@ -75,12 +75,19 @@ impl Value {
             Value::Atom(text) => {
                 let end = text.char_indices().nth(ATOM_CHARACTERS);
                 let text = end.map_or(*text, |(end, _)| &text[..end]);
-                out.push(118);
-                out.extend((text.len() as u16).to_be_bytes());
+                match u8::try_from(text.len()) {
+                    Ok(length) => out.extend([119, length]),
+                    Err(_) => {
+                        out.extend([118].into_iter().chain((text.len() as u16).to_be_bytes()))
+                    }
+                }
                 out.extend(text.as_bytes());
             }
             Value::Tuple(items) => {
-                header(105, items.len());
+                match u8::try_from(items.len()) {
+                    Ok(length) => out.extend([104, length]),
+                    Err(_) => header(105, items.len()),
+                }
                 items.iter().for_each(|item| item.write(out));
             }
             Value::Map(entries) => {
@@ -121,7 +128,8 @@ pub fn move_lines(encoded: &mut [u8], distance: u32) -> Option<()> {
     while let Some((tag, rest)) = encoded.get_mut(at..)?.split_first_mut() {
         at += 1 + match *tag {
             106 => 0,
-            97 => 1,
+            97 | 104 => 1,
+            119 => 1 + usize::from(*rest.first()?),
             105 | 108 | 116 => 4,
             110 => 10,
             118 => 2 + usize::from(u16::from_be_bytes(*rest.first_chunk()?)),

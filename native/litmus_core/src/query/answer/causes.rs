@@ -1,4 +1,7 @@
 //! Facts as causes: an effect, and the path to it.
+//!
+//! Causes share most of their parts, so each part is sent once, and `Litmus.Engine.Unpack` puts
+//! them together.
 
 use super::{level, terms};
 use crate::analysis::lookup::Lookup;
@@ -8,6 +11,7 @@ use crate::domain::effects::{Class, Demand, Effects, Event, Place, Step, Tier, T
 use crate::domain::ir::Line;
 use crate::domain::ir::Slot;
 use crate::program::Subject;
+use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
 #[derive(Clone, Copy)]
@@ -21,7 +25,8 @@ pub struct Causes<'a> {
 }
 
 impl Causes<'_> {
-    /// One cause for each effect and first step, by line.
+    /// One cause for each effect and first step, by line: `{places, steps, paths, effects, causes}`.
+    /// A cause is the positions of its effect and its path, in 32 bits each.
     pub fn list(self, effects: &Effects) -> Value {
         let mut shortest: BTreeMap<(u32, Value, Value), &Trace> = BTreeMap::new();
         for fact in effects.facts() {
@@ -35,16 +40,25 @@ impl Causes<'_> {
                 }
             }
         }
-        Value::list(shortest.into_iter().map(|((_, effect, _), trace)| {
+        if shortest.is_empty() {
+            return Value::List(Vec::new());
+        }
+        let [mut places, mut steps, mut paths, mut effects] = [(); 4].map(|()| Table::default());
+        let mut seen: FxHashMap<*const Step, u32> = FxHashMap::default();
+        let mut causes = Vec::new();
+        for ((_, effect, _), trace) in shortest {
             let written = trace.steps().filter(|step| step.site.place.file != Place::nowhere());
-            let steps = written.zip(0..).take_while(|(step, at)| {
+            let shown = written.zip(0..).take_while(|(step, at)| {
                 self.paths || *at == 0 || step.site.place.function == self.function
             });
-            Value::map([
-                ("effect", effect),
-                ("path", Value::list(steps.map(|(each, _)| self.step(each)))),
-            ])
-        }))
+            let path = shown.map(|(step, _)| {
+                *seen.entry(step).or_insert_with(|| steps.position(self.step(step, &mut places)))
+            });
+            let path = paths.position(Value::list(path));
+            causes.extend([effects.position(effect), path].map(u32::to_be_bytes).as_flattened());
+        }
+        let [places, steps, paths, effects] = [places, steps, paths, effects].map(Table::finish);
+        Value::tuple([places, steps, paths, effects, Value::Binary(causes)])
     }
 
     fn effects(self, event: &Event) -> Vec<Value> {
@@ -84,24 +98,39 @@ impl Causes<'_> {
         vec![effect]
     }
 
-    fn step(self, step: &Step) -> Value {
-        let function = step.site.place.function;
+    /// `{place, line, action, blame}`.
+    fn step(self, step: &Step, places: &mut Table) -> Value {
+        let Place { function, file, owner, .. } = step.site.place;
         // The answer moves with its own function, and rests on where any other stands.
         let line =
             |line: Line| if function == self.function { terms::line(line) } else { line.into() };
         if function != self.function {
             self.lookup.consult(Subject::Module(function.module));
         }
-        let fields = [
-            ("in", step.site.place.function.into()),
-            ("file", Value::text(step.site.place.file.as_str())),
-            ("line", line(step.site.line)),
-            ("owner", terms::owner(step.site.place.owner)),
-            ("action", terms::action(&step.action)),
-        ];
-        let blame = step.blame.as_deref().map(|blame| ("blame", terms::blame(blame, line)));
-        Value::Map(
-            fields.into_iter().chain(blame).map(|(key, value)| (Value::Atom(key), value)).collect(),
-        )
+        let place =
+            Value::tuple([function.into(), Value::text(file.as_str()), terms::owner(owner)]);
+        Value::tuple([
+            places.position(place).into(),
+            line(step.site.line),
+            terms::action(&step.action),
+            step.blame.as_deref().map_or(Value::Atom("nil"), |blame| terms::blame(blame, line)),
+        ])
+    }
+}
+
+/// Distinct values, numbered as they come.
+#[derive(Default)]
+struct Table(BTreeMap<Value, u32>);
+
+impl Table {
+    fn position(&mut self, value: Value) -> u32 {
+        let next = self.0.len() as u32;
+        *self.0.entry(value).or_insert(next)
+    }
+
+    fn finish(self) -> Value {
+        let mut values: Vec<(Value, u32)> = self.0.into_iter().collect();
+        values.sort_unstable_by_key(|(_, position)| *position);
+        Value::list(values.into_iter().map(|(value, _)| value))
     }
 }

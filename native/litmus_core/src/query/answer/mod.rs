@@ -100,7 +100,6 @@ impl Seen<'_> {
             ("blocks", marks(Mark::Pure)),
             ("shown", marks(Mark::Show)),
             ("passed", Value::sorted(seen.passed.iter().map(|each| passed(each, causes)))),
-            ("lints", Value::sorted(seen.lints.iter().map(|each| lint(each, causes)))),
         ])
     }
 
@@ -113,6 +112,17 @@ impl Seen<'_> {
             .filter(|_| !self.is_unknown)
             .map_or(Value::Atom("unknown"), |effects| info(effects, self.lookup.raw_reasons()))
     }
+}
+
+/// Only what a function's lints need to be reported.
+pub fn lints(lookup: &Lookup, function: &Function, found: &[Lint]) -> Value {
+    let causes = Causes { lookup, function: function.mfa, paths: false, names: None };
+    Value::map([
+        ("name", function.mfa.name.into()),
+        ("arity", function.mfa.arity.into()),
+        ("line", terms::line(function.body.line)),
+        ("lints", Value::sorted(found.iter().map(|each| lint(each, causes)))),
+    ])
 }
 
 /// A module's contracts and behaviours, with any further fields.

@@ -14,7 +14,7 @@ use crate::domain::effects::{Class, Construct, Effects, Source};
 use crate::domain::ir::{Clause, Expr, Handler, Line};
 use crate::domain::patterns::{Matcher, Witness};
 use crate::domain::shape::Shape;
-use crate::program::{Definition, Target};
+use crate::program::Definition;
 use rustc_hash::FxHashMap;
 use specs::Reading;
 use std::cell::RefCell;
@@ -114,12 +114,10 @@ impl Linter<'_> {
     /// Whether the failure is in a callee that never returns, where it is reported if it is a fault.
     fn is_callees(&self, doomed: &Doomed) -> bool {
         doomed.trace.first().action.callee().is_some_and(|callee| {
-            match self.lookup.target(callee, true) {
-                Target::Defined(found) => {
-                    found.summary().is_none_or(|solved| solved.outcome.value.is_none())
-                }
-                _ => false,
-            }
+            let found = self.lookup.target(callee, true).definition();
+            found.is_some_and(|found| {
+                found.summary().is_none_or(|solved| solved.outcome.value.is_none())
+            })
         })
     }
 }
