@@ -6,6 +6,7 @@ defmodule Litmus.Query.Profile do
   # It joins what the body does with what callers are told, so a broken `@raises` hides nothing.
 
   alias Litmus.{Engine, Settings}
+  alias Litmus.Base.Memo
   alias Litmus.Engine.Answer
   alias Litmus.Query.{Info, Results}
   alias Litmus.Wording.Calls
@@ -30,7 +31,7 @@ defmodule Litmus.Query.Profile do
     for function <- Enum.sort_by(answer.functions, &{&1.name, &1.arity}) do
       mfa = {module, function.name, function.arity}
       own = if function.assumed, do: [], else: function.causes
-      known = MapSet.new(own, &label(&1.effect))
+      known = own |> MapSet.new(& &1.effect) |> MapSet.new(&label/1)
       declared = Enum.reject(seen(answer, function, mfa), &(label(&1.effect) in known))
 
       %__MODULE__{
@@ -126,5 +127,7 @@ defmodule Litmus.Query.Profile do
 
   @spec exception_name(module | :dynamic) :: String.t()
   def exception_name(:dynamic), do: "dynamic"
-  def exception_name(exception), do: inspect(exception)
+
+  def exception_name(exception),
+    do: Memo.fetch({__MODULE__, exception}, fn -> inspect(exception) end)
 end

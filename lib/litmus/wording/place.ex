@@ -4,6 +4,8 @@ defmodule Litmus.Wording.Place do
   # machine that built Elixir, or be relative to a dependency's folder and so look like the
   # project's own.
 
+  alias Litmus.Base.Memo
+
   @enforce_keys [:application, :path, :disk]
   defstruct @enforce_keys
 
@@ -16,7 +18,9 @@ defmodule Litmus.Wording.Place do
   @doc "`module` is one that has code from the file."
   @spec of(String.t(), module | nil) :: t
   def of(file, module) do
-    if Path.type(file) == :absolute, do: absolute(file, module), else: relative(file, module)
+    Memo.fetch({__MODULE__, file, module}, fn ->
+      if Path.type(file) == :absolute, do: absolute(file, module), else: relative(file, module)
+    end)
   end
 
   @doc "Such as `lib/shop.ex` or `ecto: lib/ecto/repo.ex`."
@@ -27,7 +31,8 @@ defmodule Litmus.Wording.Place do
   # A dependency may lie inside the project, and the project inside a dependency.
   defp absolute(file, module) do
     inside =
-      for {application, root} <- [{nil, File.cwd!()} | dependencies()],
+      for {application, root} <- [{nil, Memo.fetch(:cwd, &File.cwd!/0)} | dependencies()],
+          String.contains?(file, Path.basename(root)),
           path = Path.relative_to(file, root),
           Path.type(path) != :absolute,
           do: %__MODULE__{application: application, path: path, disk: file}
@@ -87,7 +92,9 @@ defmodule Litmus.Wording.Place do
       do: ebin |> Path.expand() |> Path.dirname() |> Path.basename() |> String.split("-") |> hd()
   end
 
-  defp dependencies do
+  defp dependencies, do: Memo.fetch(:dependencies, &find_dependencies/0)
+
+  defp find_dependencies do
     own = own()
     paths = if mix?(), do: Mix.Project.deps_paths(), else: []
     for {app, root} <- Enum.sort(paths), "#{app}" not in own, do: {"#{app}", Path.expand(root)}

@@ -2,6 +2,7 @@ defmodule Litmus.Wording.Source do
   @moduledoc false
   # Reads source files for messages. Code compiled from a string has none, so all of it is optional.
 
+  alias Litmus.Base.Memo
   alias Litmus.Wording.Place
 
   @doc "The file as a message names it. `module` is one that has code from it."
@@ -30,7 +31,9 @@ defmodule Litmus.Wording.Source do
   end
 
   @spec lines(String.t()) :: [String.t()]
-  def lines(file) do
+  def lines(file), do: Memo.fetch({__MODULE__, file}, fn -> read(file) end)
+
+  defp read(file) do
     with {:ok, text} <- File.read(file), true <- String.valid?(text) do
       String.split(text, ["\r\n", "\n"])
     else

@@ -41,7 +41,7 @@ defmodule Mix.Tasks.Effect do
   use Mix.Task
 
   alias Litmus.CLI
-  alias Litmus.Base.JSON
+  alias Litmus.Base.{JSON, Memo}
   alias Litmus.Reports.Report
 
   @switches [defects: :boolean, private: :boolean]
@@ -55,11 +55,13 @@ defmodule Mix.Tasks.Effect do
     paths? = opts[:format] in [:json, :html]
     defects? = opts[:defects] == true
 
-    selection =
-      Report.Selection.new!(project, targets, reach(opts), paths: paths?, defects: defects?)
+    Memo.during(fn ->
+      selection =
+        Report.Selection.new!(project, targets, reach(opts), paths: paths?, defects: defects?)
 
-    report = Report.new(project, selection, defects?)
-    CLI.emit(render(opts[:format], report, selection, opts), opts)
+      report = Report.new(project, selection, defects?)
+      CLI.emit(render(opts[:format], report, selection, opts), opts)
+    end)
   end
 
   defp reach(opts) do

@@ -1,0 +1,32 @@
+defmodule Litmus.Base.Memo do
+  @moduledoc false
+  # A report asks about the same few files many thousands of times. While one is made, each answer
+  # is worked out once. At any other time nothing is kept, since files change.
+
+  @spec during((() -> result)) :: result when result: term
+  def during(work) do
+    outer = Process.put(__MODULE__, %{})
+
+    try do
+      work.()
+    after
+      if outer, do: Process.put(__MODULE__, outer), else: Process.delete(__MODULE__)
+    end
+  end
+
+  @spec fetch(term, (() -> value)) :: value when value: term
+  def fetch(key, compute) do
+    case Process.get(__MODULE__) do
+      nil ->
+        compute.()
+
+      %{^key => value} ->
+        value
+
+      %{} ->
+        value = compute.()
+        Process.put(__MODULE__, Map.put(Process.get(__MODULE__), key, value))
+        value
+    end
+  end
+end
