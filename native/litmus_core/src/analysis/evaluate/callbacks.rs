@@ -43,6 +43,23 @@ impl Interpreter<'_> {
         }
     }
 
+    /// Code that is kept for later is run there only if it can be seen. So one that comes from a
+    /// table or the configuration is unknown here.
+    pub(super) fn require_seen(&mut self, code: &Shape, via: &Via) -> Shape {
+        let origins = code.only(Kinds::FUN | Kinds::OTHER_ATOM).origins();
+        if origins.meets(Origins::LOST | Origins::UNTRACKED) {
+            self.unknown_at(via.site, Some(via), Reason::LostFun);
+        }
+        self.run_supplied(
+            (origins, code.address()),
+            Usage::Kept,
+            Demand::Incidental,
+            &Shape::DATA,
+            via,
+        );
+        Shape::NONE
+    }
+
     /// Supplied code may run the funs that it is handed. A caller's summary says whether it does,
     /// but an answer about the function alone has to count them.
     pub(super) fn expose(&mut self, effects: &mut Effects) {
@@ -148,6 +165,7 @@ impl Interpreter<'_> {
             Usage::Protocol(protocol) => this.run_protocol_code(protocol, code, passed, via),
             Usage::Module(_, arity) => this.resume_call(passed, arity, demand, trace, via),
             Usage::Field(name) => this.read_modules(code, name, via),
+            Usage::Kept => this.require_seen(code, via),
         });
         let mut effects = match callback.shield.is_empty() {
             true => outcome.effects.clone(),

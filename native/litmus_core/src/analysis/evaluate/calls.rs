@@ -2,6 +2,7 @@
 
 use super::closures::anything_from;
 use crate::domain::Owner;
+use crate::program::Solved;
 
 use super::{Interpreter, Via};
 use crate::analysis::lookup::Summary;
@@ -158,11 +159,7 @@ impl Interpreter<'_> {
             return self.run_entry(case, args, via);
         }
         self.choices += u64::from(definition.owner() > self.frame.place.owner);
-        let summary = self.lookup.summary(definition);
-        self.provisional.summaries |= !matches!(summary, Summary::Solved(_));
-        let (Summary::Growing(solved) | Summary::Solved(solved)) = summary else {
-            return Shape::NONE;
-        };
+        let Some(solved) = self.summary_of(definition) else { return Shape::NONE };
         self.pass_arguments(definition, &solved.outcome.effects, args, via);
         // Each round of a cycle's fixpoint would evaluate the others again.
         let is_costly = self.lookup.is_own(&solved)
@@ -182,6 +179,16 @@ impl Interpreter<'_> {
         };
         self.relay(&outcome.effects, Some(via));
         outcome.value
+    }
+
+    /// Without one the evaluation is void, and will be repeated.
+    pub(super) fn summary_of(&mut self, definition: &Arc<Definition>) -> Option<Arc<Solved>> {
+        let summary = self.lookup.summary(definition);
+        self.provisional.summaries |= !matches!(summary, Summary::Solved(_));
+        match summary {
+            Summary::Growing(solved) | Summary::Solved(solved) => Some(solved),
+            Summary::Missing => None,
+        }
     }
 
     /// What callers see of a function on these arguments.

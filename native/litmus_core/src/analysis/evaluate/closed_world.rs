@@ -52,7 +52,9 @@ impl Interpreter<'_> {
     fn as_far_as_known(&self, joined: Shape, name: Atom, call: Applied) -> Shape {
         let is_untracked = call.modules.origins().meets(Origins::UNTRACKED) && !is_reflection(name);
         let never_returns = joined.is_none() && !self.provisional.summaries && !is_reflection(name);
-        if is_untracked || never_returns { joined.join(&Shape::LOST) } else { joined }
+        // An Erlang module that is written as a default cannot be told from other atoms.
+        let is_erlang = !call.site.place.function.module.is_alias();
+        if is_untracked || never_returns || is_erlang { joined.join(&Shape::LOST) } else { joined }
     }
 
     /// A library that calls a callback of its own means the implementations of its own behaviours.

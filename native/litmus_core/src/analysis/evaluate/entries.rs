@@ -169,6 +169,10 @@ impl Interpreter<'_> {
             (Operation::Put, _) => put(&values),
             (Operation::Captures, _) => captures(value),
             (Operation::Written(callee), _) => self.written(callee, application.via),
+            (Operation::Implementers(callback), _) => {
+                self.emit(&Event::ClosedWorld, application.via);
+                self.implementers(callback)
+            }
             (Operation::Struct, _) => structure(value),
             (Operation::Structs, _) => {
                 value.contents().only(Kinds::MAP).retain(|part| matches!(part, Part::Map(_)))
@@ -216,6 +220,7 @@ impl Interpreter<'_> {
             (Operation::Spread, [modules, names, list]) => {
                 self.behind(via, |this| this.offer_spread(modules, names, list, via.site))
             }
+            (Operation::Seen, [value]) => self.require_seen(value, via),
             (Operation::Gather, [value, names]) => {
                 let mut all = value.anything_from();
                 for round in 0.. {

@@ -23,6 +23,7 @@ mod data;
 mod dispatch;
 mod entries;
 mod handlers;
+mod inspection;
 mod introspection;
 mod observer;
 mod primitives;

@@ -338,7 +338,7 @@ impl Interpreter<'_> {
             }
             (Protocol::String, _) => call(self, atom!("to_string"), &[]),
             (Protocol::Charlist, _) => call(self, atom!("to_charlist"), &[]),
-            (Protocol::Inspect, _) => call(self, atom!("inspect"), &[inspect_options()]),
+            (Protocol::Inspect, _) => self.inspect_struct(module, subject, via),
             (Protocol::Fetch, _) => call(self, atom!("fetch"), take(1)),
             (Protocol::Update, _) => call(self, atom!("get_and_update"), take(2)),
             (Protocol::Pop, _) => call(self, atom!("pop"), take(1)),
@@ -396,10 +396,4 @@ fn is_stream_part(part: &Part) -> bool {
 /// Whether the only maps that the value can be are streams.
 fn is_stream(value: &Shape) -> bool {
     !value.opaque_kinds().meets(Kinds::MAP) && value.maps().next().is_none()
-}
-
-/// The structs inside a value are inspected anyway, so the fun that does that has nothing to add.
-fn inspect_options() -> Shape {
-    let inner = (Key::Atom(atom!("inspect_fun")), Shape::closure(Code::Charged, Box::new([])));
-    Shape::open_struct(atom!("Elixir.Inspect.Opts"), vec![inner], &Shape::DATA)
 }

@@ -101,6 +101,20 @@ impl Interpreter<'_> {
         unnamed(&anything_from(args).join(&Shape::LOST))
     }
 
+    /// The project's modules that implement a callback of a behaviour.
+    pub(super) fn implementers(&self, callback: Mfa) -> Shape {
+        let Mfa { module: behaviour, name, arity } = callback;
+        if self.lookup.world.program.settings.open_world {
+            return Shape::UNTRACKED.only(Kinds::OTHER_ATOM);
+        }
+        let found = self.lookup.candidates(Among::Behaviour(behaviour), name, arity);
+        let found = found.iter().filter(|module| {
+            let outline = self.lookup.outline(**module);
+            outline.owner() == Owner::Project && outline.implements(behaviour)
+        });
+        found.fold(Shape::NONE, |all, module| all.join(&Shape::atom(*module)))
+    }
+
     /// The modules that are written in the arguments of any call of `callee`, at any arity, in the
     /// module where `via` is.
     pub(super) fn written(&self, callee: Mfa, via: &Via) -> Shape {
@@ -126,9 +140,13 @@ impl Interpreter<'_> {
         let Args::Exactly(args) = call.args else { return self.call_at_any_arity(call) };
         let mut result = Shape::NONE;
         if call.names.opaque_kinds().meets(Kinds::OTHER_ATOM) {
+            // A struct's module that was folded into a value came with the data.
             let is_built = |module: &Atom| {
                 let found = self.lookup.outline(*module);
-                found.is_readable() && found.owner() != Owner::Toolchain
+                let is_data = || {
+                    found.fields().is_some() && !call.modules.atoms().any(|exact| exact == *module)
+                };
+                found.is_readable() && found.owner() != Owner::Toolchain && !is_data()
             };
             let modules: Vec<Atom> = call.modules.named_modules().filter(is_built).collect();
             return match call.modules.may_be_any_module() {

@@ -27,6 +27,8 @@ pub enum Usage {
     Module(Option<Atom>, Option<usize>),
     /// As `value.field`, which is a call if the value is a module.
     Field(Atom),
+    /// Not at all, but it is kept for later, so it has to be code that can be seen.
+    Kept,
 }
 
 /// What follows when the supplied value comes from a table, a message or the like.
@@ -97,6 +99,7 @@ impl Usage {
                 mix(name.map_or(0, Atom::digest), Usage::Call(arity).digest())
             }
             Usage::Field(name) => name.digest(),
+            Usage::Kept => 63,
         }
     }
 }

@@ -159,8 +159,9 @@ impl<'a> Parser<'a> {
                 .position()
                 .and_then(|position| self.expect(")").map(|()| Template::Result(position)));
         }
-        if word == "written" && self.eat("(&") {
-            let operation = Operation::Written(self.function()?);
+        if matches!(word, "written" | "implementers") && self.eat("(&") {
+            let form = if word == "written" { Operation::Written } else { Operation::Implementers };
+            let operation = form(self.function()?);
             return self.expect(")").map(|()| Template::Operation(operation, Vec::new()));
         }
         if word == "call" && self.eat("(&") {
@@ -324,6 +325,7 @@ fn operation(word: &str) -> Option<(Operation, usize)> {
         "catch" => (Operation::Catch, 3),
         "offer" => (Operation::Offer, 2),
         "spread" => (Operation::Spread, 3),
+        "seen" => (Operation::Seen, 1),
         "gather" => (Operation::Gather, 2),
         "visit" => (Operation::Escape(Demand::Offered), 1),
         "call" => (Operation::Call, 1),

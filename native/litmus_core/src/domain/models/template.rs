@@ -58,6 +58,8 @@ pub enum Operation {
     Captures,
     /// The modules that the caller's module hands to a function of this name.
     Written(Mfa),
+    /// The project's modules that implement this callback.
+    Implementers(Mfa),
     /// The structs at any depth.
     Structs,
     /// Code that runs in another process.
@@ -75,6 +77,8 @@ pub enum Operation {
     Spread,
     /// The modules inside a value, those inside what one of their functions returns, and so on.
     Gather,
+    /// Unknown if the value may be a fun or a module that cannot be seen.
+    Seen,
     /// A call of every fun inside a value.
     Escape(Demand),
     Use(Protocol, Extent),

@@ -203,7 +203,12 @@ impl MapShape {
     }
 
     pub fn struct_names(&self) -> impl Iterator<Item = Atom> {
-        self.field(Key::struct_name()).into_iter().flat_map(Shape::atoms)
+        let names = self.field(Key::struct_name()).into_iter();
+        // Any atom may be `nil` or `true`, but nobody names such a struct.
+        names.flat_map(|names| {
+            let is_any = names.opaque.meets(Kinds::OTHER_ATOM);
+            names.atoms().filter(move |name| !is_any || name.is_alias())
+        })
     }
 
     pub fn may_be_struct(&self) -> bool {

@@ -82,7 +82,7 @@ impl Causes<'_> {
                 let name = self.names.and_then(|names| names.get(callback.argument()));
                 let how = match callback.usage {
                     Usage::Call(_) if callback.demand == Demand::Required => Value::Atom("call"),
-                    Usage::Call(_) => Value::Atom("held"),
+                    Usage::Call(_) | Usage::Kept => Value::Atom("held"),
                     Usage::Module(..) | Usage::Field(_) => Value::Atom("module"),
                     Usage::Protocol(protocol) => protocol.module().into(),
                 };
