@@ -56,7 +56,12 @@ impl Interpreter<'_> {
             doomed = doomed.or(failing.filter(|_| !survives));
         }
         let value = run(self, args, None);
-        if value.is_none() && doomed.is_none() {
+        // What a macro wrote only hands values on, so it is not where they meet.
+        let is_written = || {
+            let function = self.lookup.definition(self.frame.place.function);
+            function.is_none_or(|found| !found.function.generated)
+        };
+        if value.is_none() && doomed.is_none() && is_written() {
             let trial = self.try_out(|this| run(this, args, None));
             doomed = self
                 .blame(&trial, &Blame { culprit: Culprit::Every, source: None })

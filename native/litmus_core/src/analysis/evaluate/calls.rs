@@ -46,7 +46,7 @@ impl Interpreter<'_> {
                 }
                 _ => {
                     let value = this.call_function(call.callee, call.local, args, &via);
-                    this.as_the_vm_knows(call, args, value)
+                    this.as_a_field(call, args, this.as_the_vm_knows(call, args, value))
                 }
             }),
         }

@@ -15,8 +15,8 @@ use crate::domain::shape::{Kinds, Origins, Shape};
 pub struct Rest<'c> {
     pub columns: Shapes,
     pub is_empty: bool,
-    /// The call that gave them.
-    pub source: Option<Source>,
+    /// The calls that gave them, each with its share.
+    pub sources: Vec<(Source, Shape)>,
     /// The `<-` clauses that had their turn before those of a `with`'s `else`.
     pub earlier: Vec<&'c Clause>,
     /// Whether the world or a callback had a say in them, where a dependency matches on them.
@@ -39,7 +39,7 @@ impl<'c> Rest<'c> {
         Rest {
             columns: columns.into(),
             is_empty: false,
-            source: None,
+            sources: Vec::new(),
             earlier: Vec::new(),
             is_chosen: false,
             rows: Vec::new(),
@@ -62,8 +62,9 @@ impl Interpreter<'_> {
                 (value, _) if value.is_none() => value,
                 (value, is_chosen) => {
                     self.note_tested(subject);
-                    let rest =
-                        Rest { is_chosen, source: self.source(subject), ..Rest::new(&[value]) };
+                    let source = self.watching().and_then(|_| self.source(subject));
+                    let sources = Vec::from_iter(source.map(|source| (source, value.clone())));
+                    let rest = Rest { is_chosen, sources, ..Rest::new(&[value]) };
                     self.choose_from(
                         &case.clauses,
                         rest,
@@ -382,11 +383,7 @@ impl Interpreter<'_> {
     pub(super) fn with(&mut self, with: &With) -> Shape {
         let mut fork = self.fork();
         let (mut unmatched, before) = (Shape::NONE, self.choices);
-        let mut steps = with.steps.iter().filter(|(clause, _)| clause.is_some());
-        let source = steps
-            .next()
-            .filter(|_| steps.next().is_none())
-            .and_then(|(_, value)| self.source(value));
+        let mut sources = Vec::new();
         let mut result = self.branch(&mut fork, |this| {
             let succeeds = with.steps.iter().all(|(clause, expr)| {
                 let value = this.eval(expr);
@@ -396,7 +393,9 @@ impl Interpreter<'_> {
                 let mut rest = Rest::new(std::slice::from_ref(&value));
                 let entered = this.enter(clause, &rest.columns, Some(expr));
                 entered.inspect(|entered| this.pass_over(clause, *entered, &mut rest));
-                unmatched.include(&Shape::union(rest.columns.iter().filter(|_| !rest.is_empty)));
+                let left = Shape::union(rest.columns.iter().filter(|_| !rest.is_empty));
+                unmatched.include(&left);
+                sources.extend(this.watching().and_then(|_| this.source(expr)).zip(Some(left)));
                 entered.is_some()
             });
             if succeeds { this.eval(&with.body) } else { Shape::NONE }
@@ -407,7 +406,7 @@ impl Interpreter<'_> {
                     this.choices != before && this.frame.place.owner == Owner::Dependency;
                 let rest = Rest {
                     is_chosen,
-                    source,
+                    sources,
                     earlier: with.steps.iter().flat_map(|(clause, _)| clause).collect(),
                     ..Rest::new(&[unmatched])
                 };

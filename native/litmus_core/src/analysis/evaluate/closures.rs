@@ -7,6 +7,8 @@ use crate::domain::effects::{
     Action, Construct, Demand, Event, Outcome, Reason, Trace, Usage, reason,
 };
 use crate::domain::ir::{Body, CallFun, Lambda, Slot};
+use crate::domain::models::Extent;
+use crate::domain::shape::Part;
 use crate::domain::shape::{Builder, Closure, Code, Kinds, Origins, Shape};
 use std::sync::Arc;
 
@@ -107,6 +109,24 @@ impl Interpreter<'_> {
             ));
         }
         result
+    }
+
+    /// Runs the funs in `code` on anything from `given`. Its streams are run for their elements.
+    pub(super) fn escape(
+        &mut self,
+        demand: Demand,
+        code: &Shape,
+        given: &Shape,
+        via: &Via,
+    ) -> Shape {
+        let is_stream = |closure: &Closure| matches!(closure.code, Code::Stream(_));
+        let mut items = Shape::NONE;
+        for stream in code.closures().filter(|closure| is_stream(closure)) {
+            items.include(&self.run_stream(stream, Extent::All, via).anything_from());
+        }
+        let funs =
+            code.retain(|part| !matches!(part, Part::Closure(closure) if is_stream(closure)));
+        self.run_funs_as(demand, &funs, Args::Any(&given.join(&items)), via).join(&items)
     }
 
     /// The same for only those funs whose code is known.
@@ -267,7 +287,7 @@ impl Interpreter<'_> {
             &args.anything(),
             if args.arity().is_some() { Demand::Required } else { Demand::Offered },
         );
-        let items = self.run_stream(stream, crate::domain::models::Extent::All, via);
+        let items = self.run_stream(stream, Extent::All, via);
         let itself = Shape::closure(stream.code.clone(), stream.captured.clone());
         let mut flowing = anything_from(&[items, given.clone()]);
         for round in 0.. {

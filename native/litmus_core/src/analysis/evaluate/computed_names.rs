@@ -11,10 +11,10 @@ use crate::domain::effects::Site;
 use crate::domain::ir::{Function, Role};
 use crate::domain::shape::Shape;
 use crate::program::Module;
+use std::collections::BTreeSet;
 
 impl Interpreter<'_> {
     pub(super) fn call_any_function(&mut self, modules: Vec<Atom>, call: Applied) -> Shape {
-        let Args::Exactly(args) = call.args else { return self.call_unknown(call) };
         let (caller, mut result) = (call.site.place.function, Shape::NONE);
         for name in modules {
             let module = self.lookup.outline(name);
@@ -28,10 +28,24 @@ impl Interpreter<'_> {
                     .definition(caller)
                     .is_some_and(|found| found.function.written_by.is_some());
             let role = Role::Functions(name, is_dispatcher.then_some(caller));
-            result.include(&self.call_as_one(role, atom!("*"), args, &call.via()));
+            for arity in
+                call.args.arity().map_or_else(|| self.arities(name), |arity| [arity].into())
+            {
+                result.include(&self.call_as_one(
+                    role,
+                    atom!("*"),
+                    &call.args.take(arity),
+                    &call.via(),
+                ));
+            }
         }
         self.emit(&undefined(), &call.via());
         result
+    }
+
+    fn arities(&self, module: Atom) -> BTreeSet<usize> {
+        let module = self.lookup.module(module);
+        module.header.iter().flat_map(|header| &header.exports).map(|(_, arity)| *arity).collect()
     }
 
     /// The text of the function that stands for them all.

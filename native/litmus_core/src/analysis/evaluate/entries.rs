@@ -233,7 +233,7 @@ impl Interpreter<'_> {
             }
             (Operation::Escape(demand), [value]) => {
                 let given = anything_from(application.args).join(&Shape::LOST);
-                self.run_funs_as(demand, &value.contents(), Args::Any(&given), via)
+                self.escape(demand, &value.contents(), &given, via)
             }
             _ => Shape::NONE,
         };

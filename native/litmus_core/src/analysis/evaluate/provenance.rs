@@ -1,9 +1,11 @@
 //! Where a value in the project's text comes from, as far as blame needs to know.
 
 use super::Interpreter;
+use crate::base::name::Mfa;
 use crate::base::name::{atom, mix};
 use crate::domain::Owner;
 use crate::domain::effects::Source;
+use crate::domain::ir::Call;
 use crate::domain::ir::{Clause, Expr, Pattern, Slot};
 use crate::domain::shape::{Kinds, Shape};
 
@@ -55,6 +57,20 @@ impl Interpreter<'_> {
                 .source(operand)
                 .is_none_or(|source| source.callee.name != atom!("fetch_assign!"))
             && !spelling(operand).is_some_and(is_tested)
+    }
+
+    /// `Map.get(preload(user), :posts)` reads a struct's field, so nobody means it to be absent.
+    pub(super) fn as_a_field(&self, call: &Call, args: &[Shape], value: Shape) -> Shape {
+        let get = Mfa::new(atom!("Elixir.Map"), atom!("get"), 2);
+        let ([map, _], [maps, key]) = (&*call.args, args) else { return value };
+        let is_field = call.callee == get
+            && key.is(Kinds::OTHER_ATOM)
+            && key.is_single()
+            && matches!(map, Expr::Call(_))
+            && maps
+                .all_maps()
+                .all(|map| map.may_be_struct() && !map.lookup(key).named().meets(Kinds::NIL));
+        if is_field { value.unnaming(Kinds::NIL) } else { value }
     }
 
     fn is_made(&self, value: &Expr) -> bool {

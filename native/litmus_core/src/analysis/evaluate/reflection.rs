@@ -137,7 +137,6 @@ impl Interpreter<'_> {
     }
 
     fn call_modules_named(&mut self, call: Applied) -> Shape {
-        let Args::Exactly(args) = call.args else { return self.call_at_any_arity(call) };
         let mut result = Shape::NONE;
         if call.names.opaque_kinds().meets(Kinds::OTHER_ATOM) {
             // A struct's module that was folded into a value came with the data.
@@ -155,26 +154,16 @@ impl Interpreter<'_> {
                 false => self.call_any_function(modules, call),
             };
         }
+        let Args::Exactly(args) = call.args else {
+            let exists = |module: &Atom| self.lookup.outline(*module).exists();
+            let modules: Vec<Atom> = call.modules.named_modules().filter(exists).collect();
+            for module in modules.into_iter().map(Shape::atom) {
+                result.include(&self.call_named(Applied { modules: &module, ..call }));
+            }
+            return result;
+        };
         for name in call.names.atoms() {
             result.include(&self.call_name_on_named(name, args, call));
-        }
-        result
-    }
-
-    /// Among other data, a module is one of a call only if it comes with the name of a function.
-    fn call_at_any_arity(&mut self, call: Applied) -> Shape {
-        let mut result = Shape::NONE;
-        for module in call.modules.named_modules() {
-            if !self.lookup.outline(module).exists() {
-                continue;
-            }
-            let module = Shape::atom(module);
-            if call.modules.opaque_kinds().is_empty()
-                && call.names.opaque_kinds().meets(Kinds::OTHER_ATOM)
-            {
-                return self.call_unknown(call);
-            }
-            result.include(&self.call_named(Applied { modules: &module, ..call }));
         }
         result
     }

@@ -69,6 +69,12 @@ impl Pattern {
         }
     }
 
+    pub fn has_pin(&self) -> bool {
+        let mut found = matches!(self, Pattern::Pin(_));
+        self.clone().for_each_mut(|inner| found |= inner.has_pin());
+        found
+    }
+
     /// A variable that is bound to the whole value.
     pub fn whole(&self) -> Option<Slot> {
         match self {

@@ -1,14 +1,14 @@
 //! How many captures a match of a literal regex has.
 //!
-//! The whole match is one. The groups after the last that took part are left out, so `(a)(b)?` has
+//! No match has none, and the whole match is one. The groups after the last that took part are left out, so `(a)(b)?` has
 //! two or three. Any syntax that is not understood gives any number.
 
 use crate::base::name::atom;
 use crate::domain::shape::{Key, Kinds, MapShape, Part, Range, Shape};
 
 /// The options that do not change how groups are written.
-const OPTIONS: [&str; 8] =
-    ["caseless", "unicode", "ucp", "multiline", "dotall", "ungreedy", "firstline", "newline"];
+const OPTIONS: [&str; 7] =
+    ["caseless", "unicode", "ucp", "multiline", "dotall", "ungreedy", "newline"];
 
 /// A group that is open.
 #[derive(Default)]
@@ -22,13 +22,13 @@ struct Group {
 }
 
 pub fn captures(regexes: &Shape) -> Shape {
-    let any = Shape::of(Kinds::POSITIVE);
-    regexes.all_maps().fold(Shape::NONE, |all, regex| {
-        all.join(&of_regex(&regex).map_or(any.clone(), Shape::range))
-    })
+    let any = Shape::of(Kinds::NATURAL);
+    regexes
+        .all_maps()
+        .fold(Shape::NONE, |all, regex| all.join(&of_regex(&regex).unwrap_or(any.clone())))
 }
 
-fn of_regex(regex: &MapShape) -> Option<Range> {
+fn of_regex(regex: &MapShape) -> Option<Shape> {
     let text = |shape: &Shape| match shape.parts() {
         [Part::Text(text)] if shape.is_single() => Some(text.as_str()),
         _ => shape.is(Kinds::EMPTY_BINARY).then_some(""),
@@ -38,11 +38,15 @@ fn of_regex(regex: &MapShape) -> Option<Range> {
         let name = option.single_atom().or_else(|| option.element(0).single_atom());
         name.is_some_and(|name| OPTIONS.contains(&name.as_str()))
     };
-    match text(options) {
-        Some(letters) => letters.chars().all(|letter| "iumsfU".contains(letter)),
+    let is_usual = match text(options) {
+        Some(letters) => letters.chars().all(|letter| "iumsU".contains(letter)),
         None => options.is_proper_list() && options.items().alternatives().all(is_plain),
-    }
-    .then(|| count(text(regex.field(Key::Atom(atom!("source")))?)?))?
+    };
+    let source = text(regex.field(Key::Atom(atom!("source")))?).filter(|_| is_usual)?;
+    let counts = Shape::range(count(source)?);
+    // Every subject has an end.
+    let always_matches = source.strip_suffix("|$").is_some_and(|rest| !rest.ends_with('\\'));
+    Some(if always_matches { counts } else { counts.join(&Shape::int(0)) })
 }
 
 fn count(mut rest: &str) -> Option<Range> {

@@ -183,6 +183,7 @@ impl<'a> Parser<'a> {
             "tuple" => Template::Opaque(Kinds::TUPLE),
             "map" => Template::Opaque(Kinds::MAP),
             "list" => Template::Opaque(Kinds::LIST),
+            "filled" => Template::Opaque(!Kinds::EMPTY_LIST),
             "stream" => Template::Stream,
             "elsewhere" => Template::Plain(Shape::LOST),
             "charged" => Template::Plain(Shape::closure(Code::Charged, Box::new([]))),

@@ -25,6 +25,11 @@ impl Shape {
         self
     }
 
+    pub fn unnaming(mut self, kinds: Kinds) -> Shape {
+        self.named = Named::of(self.named() - kinds);
+        self
+    }
+
     /// Whether it has so many kinds that nothing is known of it, though a few may be ruled out.
     pub fn is_vague(&self) -> bool {
         FAMILIES.iter().filter(|family| self.opaque.meets(**family)).count() > 3

@@ -129,6 +129,11 @@ impl<'a> Lowering<'a> {
         meta: &Term,
         args: &'a [Term<'a>],
     ) -> Expr {
+        if let Some(by_keys) =
+            (*module == Word("Elixir.Kernel")).then(|| self.by_path(name, args)).flatten()
+        {
+            return by_keys;
+        }
         match module {
             Word("erlang") => {
                 let args = self.exprs(args);

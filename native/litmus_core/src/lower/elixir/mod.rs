@@ -2,6 +2,7 @@
 
 mod control;
 mod expr;
+mod paths;
 mod pattern;
 
 use super::builder::{self, Builder};

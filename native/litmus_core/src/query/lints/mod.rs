@@ -3,6 +3,7 @@
 mod catch_all;
 mod contradiction;
 mod dead_handler;
+mod doubts;
 mod specs;
 mod variants;
 
@@ -10,11 +11,14 @@ use crate::analysis::evaluate::{self, Doomed, Miss, Observer};
 use crate::analysis::lookup::Lookup;
 use crate::base::name::{Atom, Mfa};
 use crate::domain::Owner;
+use crate::domain::effects::Action;
 use crate::domain::effects::{Class, Construct, Effects, Source};
+use crate::domain::ir::Function;
 use crate::domain::ir::{Clause, Expr, Handler, Line};
 use crate::domain::patterns::{Matcher, Witness};
 use crate::domain::shape::Shape;
 use crate::program::Definition;
+use doubts::Doubts;
 use rustc_hash::FxHashMap;
 use specs::Reading;
 use std::cell::RefCell;
@@ -60,6 +64,7 @@ type Found = FxHashMap<Subject, Option<Lint>>;
 
 struct Linter<'a> {
     lookup: &'a Lookup<'a>,
+    function: &'a Function,
     /// Whether values are taken to be what their specs say.
     trusts_specs: bool,
     found: RefCell<Found>,
@@ -71,7 +76,12 @@ pub fn find(lookup: &Lookup, definition: &Definition, given: Option<&[Shape]>) -
         return Vec::new();
     }
     let run = |args: &[Shape], trusts_specs| {
-        let linter = Linter { lookup, trusts_specs, found: RefCell::default() };
+        let linter = Linter {
+            lookup,
+            function: &definition.function,
+            trusts_specs,
+            found: RefCell::default(),
+        };
         evaluate::watch(lookup, definition, args, &linter);
         linter.found.take()
     };
@@ -120,6 +130,12 @@ impl Linter<'_> {
             })
         })
     }
+
+    /// The compiler warns of these, and code for several versions of a library has them on purpose.
+    fn is_of_another_version(&self, doomed: &Doomed) -> bool {
+        matches!(doomed.trace.first().action, Action::Undefined(callee)
+            if self.lookup.outline(callee.module).owner() != Owner::Project)
+    }
 }
 
 impl Observer for Linter<'_> {
@@ -138,8 +154,14 @@ impl Observer for Linter<'_> {
     }
 
     fn miss(&self, matcher: Matcher, miss: Miss) {
-        let owner = miss.rest.source.map(|from| self.lookup.outline(from.callee.module).owner());
-        let missing = variants::missing(matcher, miss, owner == Some(Owner::Toolchain));
+        let mut missing = variants::missing(matcher, miss);
+        let source_of = |variant: &Witness| {
+            let mut sources = miss.rest.sources.iter();
+            sources.find(|(_, value)| value.overlaps(&variant.shape())).map(|(source, _)| *source)
+        };
+        let doubts = Doubts { lookup: self.lookup, function: self.function, matcher, miss };
+        missing.retain(|variant| !doubts.cover(variant, source_of(variant)));
+        let source = missing.first().and_then(source_of);
         if let Some(first) = miss.clauses.first().filter(|_| !missing.is_empty()) {
             let Miss { line, construct, .. } = miss;
             let lint = Lint::MissingVariants {
@@ -147,7 +169,7 @@ impl Observer for Linter<'_> {
                 construct,
                 by_spec: self.trusts_specs,
                 missing,
-                source: miss.rest.source,
+                source,
             };
             self.found.borrow_mut().insert(Subject::Clauses(first), Some(lint));
         }
@@ -156,7 +178,9 @@ impl Observer for Linter<'_> {
     fn operation(&self, operand: &Expr, doomed: Option<Doomed>) {
         self.note(
             Subject::Operand(operand),
-            doomed.filter(|doomed| !self.is_callees(doomed)).map(Lint::CanOnlyFail),
+            doomed
+                .filter(|doomed| !self.is_callees(doomed) && !self.is_of_another_version(doomed))
+                .map(Lint::CanOnlyFail),
         );
     }
 

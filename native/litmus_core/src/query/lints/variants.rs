@@ -6,31 +6,18 @@
 use crate::analysis::evaluate::Miss;
 use crate::base::limits;
 use crate::base::name::atom;
-use crate::domain::effects::{Construct, Source};
+use crate::domain::effects::Construct;
 use crate::domain::patterns::{Bindings, Lists, Matcher, Witness};
 use crate::domain::shape::{Kinds, Shape};
 
-/// `is_toolchains` says whether a function of Elixir or OTP gave the value.
-pub fn missing(matcher: Matcher, miss: Miss, is_toolchains: bool) -> Vec<Witness> {
+pub fn missing(matcher: Matcher, miss: Miss) -> Vec<Witness> {
     let is_checked =
         matches!(miss.construct, Construct::Case | Construct::With | Construct::Function);
     let mut missing: Vec<Witness> = Vec::new();
     if !is_checked || miss.clauses.iter().any(|clause| clause.generated) {
         return missing;
     }
-    // A variable that a head repeats may have any value.
-    let unpinned = Matcher { slots: &[], ..matcher };
-    let may_match = |columns: &[Shape]| {
-        let mut clauses = miss.clauses.iter().chain(miss.rest.earlier.iter().copied());
-        clauses.any(|clause| {
-            unpinned.row(&clause.patterns, columns.iter(), &mut Bindings::new()).is_some()
-        })
-    };
-    // Which form a success takes is up to the caller's options, or to its own child.
-    let succeeds = || {
-        let ok = Shape::atom(atom!("ok"));
-        may_match(&[Shape::tagged(atom!("ok"), Shape::DATA).join(&ok)])
-    };
+    let may_match = |columns: &[Shape]| may_match(matcher, miss, columns);
     for variant in miss
         .rest
         .missing(matcher, Lists::Proper, 8 * limits::WITNESSES)
@@ -46,11 +33,9 @@ pub fn missing(matcher: Matcher, miss: Miss, is_toolchains: bool) -> Vec<Witness
         let other_atom = |column: &Shape| {
             if column.is(Kinds::FALSY) { Shape::atom(atom!("$other")) } else { column.clone() }
         };
-        let is_up_to_the_caller = is_linked_exit(&variant, miss.rest.source)
-            || is_toolchains && is_success(&variant) && succeeds();
+
         if variant.is_informative()
             && !missing.contains(&variant)
-            && !is_up_to_the_caller
             && row.iter().zip(miss.values).all(|(variant, value)| is_produced(variant, value))
             && !may_match(&columns)
             && !may_match(&columns.iter().map(other_atom).collect::<Vec<_>>())
@@ -63,6 +48,16 @@ pub fn missing(matcher: Matcher, miss: Miss, is_toolchains: bool) -> Vec<Witness
         missing.clear();
     }
     missing
+}
+
+/// Whether some clause may take some of these values, whatever its guards say.
+pub fn may_match(matcher: Matcher, miss: Miss, columns: &[Shape]) -> bool {
+    // A variable that a head repeats may have any value.
+    let unpinned = Matcher { slots: &[], ..matcher };
+    let mut clauses = miss.clauses.iter().chain(miss.rest.earlier.iter().copied());
+    clauses.any(|clause| {
+        unpinned.row(&clause.patterns, columns.iter(), &mut Bindings::new()).is_some()
+    })
 }
 
 fn is_produced(variant: &Witness, value: &Shape) -> bool {
@@ -87,19 +82,6 @@ fn is_produced(variant: &Witness, value: &Shape) -> bool {
         }
         _ => true,
     }
-}
-
-/// `:ok`, or `{:ok, _, _}` with anything in it.
-fn is_success(variant: &Witness) -> bool {
-    let is_ok = |tag: &Witness| matches!(tag, Witness::Atom(name) if *name == atom!("ok"));
-    is_ok(variant)
-        || matches!(variant, Witness::Tuple(items) if items.len() > 2 && is_ok(&items[0]))
-}
-
-/// A task gives `{:exit, reason}` only to a caller that traps exits or is not linked to it.
-fn is_linked_exit(variant: &Witness, source: Option<Source>) -> bool {
-    source.is_some_and(|source| source.callee.module == atom!("Elixir.Task"))
-        && variant.shape().element(0).single_atom() == Some(atom!("exit"))
 }
 
 fn is_started(items: &[Shape]) -> bool {
