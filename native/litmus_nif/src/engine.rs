@@ -89,6 +89,9 @@ impl Engine {
         };
         let answers =
             request.modules.iter().zip(question::answer(&world, question, &request.modules));
+        if request.cache_dir.is_some() {
+            world.store_summaries();
+        }
         Value::list(
             answers.map(|(module, answer)| Value::tuple([(*module).into(), Value::Binary(answer)])),
         )

@@ -117,7 +117,7 @@ impl<'a> Lookup<'a> {
             self.reads.borrow_mut().push(definition.mfa());
             return Summary::Growing(outcome.clone());
         }
-        definition.summary().map(Summary::Solved).unwrap_or_else(|| {
+        self.world.summary(definition).map(Summary::Solved).unwrap_or_else(|| {
             self.missing.borrow_mut().push(definition.clone());
             Summary::Missing
         })
@@ -194,6 +194,7 @@ impl<'a> Lookup<'a> {
                 self.target(*callee, callee.module == member.mfa().module);
             }
         }
+        self.world.note_solved(members);
         let hub = Subject::Function(hub.mfa());
         for member in others.iter().map(|member| Subject::Function(member.mfa())) {
             self.consult(member);

@@ -97,6 +97,8 @@ pub const THREADS: usize = 8;
 pub const COMPONENTS_PER_THREAD: usize = 32;
 /// IR nodes that the shared engine keeps between questions; past them it starts afresh.
 pub const RETAINED_NODES: usize = 4_000_000;
+/// The summaries that are kept on disk. Any others are worked out again.
+pub const STORED_SUMMARY_BYTES: usize = 64 << 20;
 
 pub struct Limits {
     pub shape_depth: u8,

@@ -9,7 +9,6 @@ use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{LazyLock, OnceLock};
 
 #[derive(Clone, Copy)]
@@ -45,6 +44,8 @@ const SHARDS: usize = 32;
 type Shard = RwLock<FxHashMap<&'static str, Atom>>;
 static TABLE: LazyLock<[Shard; SHARDS]> = LazyLock::new(Default::default);
 
+static NUMBERED: RwLock<Vec<Atom>> = RwLock::new(Vec::new());
+
 impl Atom {
     pub fn new(text: &str) -> Atom {
         let digest = digest(text.as_bytes());
@@ -73,8 +74,15 @@ impl Atom {
 
     /// A small number that no other name has. It differs between runs, so it must decide no order.
     pub fn number(self) -> u32 {
-        static NEXT: AtomicU32 = AtomicU32::new(0);
-        *self.0.number.get_or_init(|| NEXT.fetch_add(1, Relaxed))
+        *self.0.number.get_or_init(|| {
+            let mut numbered = NUMBERED.write();
+            numbered.push(self);
+            numbered.len() as u32 - 1
+        })
+    }
+
+    pub fn numbered(number: u32) -> Option<Atom> {
+        NUMBERED.read().get(number as usize).copied()
     }
 
     pub fn has_number(self, number: u32) -> bool {

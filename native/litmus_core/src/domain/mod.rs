@@ -7,6 +7,7 @@ pub mod models;
 mod owner;
 pub(crate) mod patterns;
 pub(crate) mod shape;
+pub(crate) mod stored;
 #[cfg(test)]
 mod testing;
 

@@ -3,6 +3,7 @@
 //! Each subject has a stamp of its content, and the subjects that were consulted to work it out.
 //! It stands for as long as no subject that can be reached from it has another stamp.
 
+use super::summaries::Batch;
 use crate::base::name::{Atom, Mfa};
 use crate::domain::ir::Among;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -31,6 +32,7 @@ pub enum Subject {
 #[derive(Default)]
 pub struct Cache {
     pub(super) records: FxHashMap<Subject, Record>,
+    pub(super) batches: FxHashMap<u32, Batch>,
     /// Some content changed while a question was being answered, so nothing may be kept.
     pub torn: bool,
     /// There are answers that [`Cache::encode`] has not written yet.
@@ -44,6 +46,8 @@ pub struct Record {
     /// An answer, and the line on which its function began.
     pub bytes: Vec<u8>,
     pub line: u32,
+    /// Where a function's summary is: the number of a batch, and an offset in it.
+    pub summary: Option<(u32, u32)>,
 }
 
 impl Subject {

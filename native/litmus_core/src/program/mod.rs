@@ -8,6 +8,7 @@ mod module;
 mod outline;
 mod stamps;
 mod stored;
+mod summaries;
 mod world;
 
 pub use cache::{Cache, Record, Subject};

@@ -1,7 +1,8 @@
-//! The cache as bytes: a checksum, the names, and then the records, which refer to names and to
-//! each other by position.
+//! The cache as bytes: a checksum, the names, the records, which refer to names and to each
+//! other by position, and the batches of summaries.
 
 use super::cache::{Cache, Record, Subject};
+use super::summaries::Batch;
 use crate::base::name::{Atom, Mfa, atom, digest};
 use crate::domain::ir::Among;
 use rustc_hash::FxHashMap;
@@ -28,12 +29,18 @@ impl Cache {
             });
             write(&mut subjects, [kind, module, name, first, second]);
             records.extend(record.stamp.to_le_bytes());
-            write(&mut records, [record.line, record.consulted.len() as u32]);
+            let (batch, offset) = record.summary.unwrap_or((0, u32::MAX));
+            write(&mut records, [batch, offset, record.line, record.consulted.len() as u32]);
             let position = |read| positions.get(read).copied().unwrap_or(u32::MAX);
             write(&mut records, record.consulted.iter().map(position));
             write_bytes(&mut records, &record.bytes);
         }
-        let counts = [names.len(), positions.len()].map(|count| (count as u32).to_le_bytes());
+        for (number, batch) in &self.batches {
+            write(&mut records, [*number, batch.count]);
+            write_bytes(&mut records, &batch.bytes);
+        }
+        let counts = [names.len(), positions.len(), self.batches.len()]
+            .map(|count| (count as u32).to_le_bytes());
         let mut bytes = [&[0; 8], counts.as_flattened(), &head, &subjects, &records].concat();
         let checksum = digest(&bytes[8..]) ^ version;
         bytes[..8].copy_from_slice(&checksum.to_be_bytes());
@@ -45,7 +52,7 @@ impl Cache {
         let (checksum, body) = bytes.split_first_chunk()?;
         (u64::from_be_bytes(*checksum) == digest(body) ^ version).then_some(())?;
         let mut reader = Reader(body);
-        let (names, count) = (reader.number()?, reader.number()?);
+        let (names, count, batches) = (reader.number()?, reader.number()?, reader.number()?);
         let names =
             reader.many(names, |reader| Some(Atom::new(str::from_utf8(reader.bytes()?).ok()?)))?;
         let subjects = reader.many(count, |reader| {
@@ -54,11 +61,23 @@ impl Cache {
         })?;
         let records = reader.many(count, |reader| {
             let stamp = u64::from_le_bytes(reader.array()?);
+            let summary = Some((reader.number()?, reader.number()?))
+                .filter(|(_, offset)| *offset != u32::MAX);
             let (line, consulted) = (reader.number()?, reader.number()?);
             let consulted = reader.many(consulted, |reader| reader.among(&subjects))?;
-            Some(Record { stamp, consulted, bytes: reader.bytes()?.to_vec(), line })
+            Some(Record { stamp, consulted, bytes: reader.bytes()?.to_vec(), line, summary })
         })?;
-        Some(Cache { records: subjects.into_iter().zip(records).collect(), ..Cache::default() })
+        let batches = reader.many(batches, |reader| {
+            Some((
+                reader.number()?,
+                Batch { count: reader.number()?, bytes: reader.bytes()?.into() },
+            ))
+        })?;
+        Some(Cache {
+            records: subjects.into_iter().zip(records).collect(),
+            batches: batches.into_iter().collect(),
+            ..Cache::default()
+        })
     }
 }
 

@@ -1,6 +1,7 @@
 //! The program as one question sees it.
 
 use super::index::Indexes;
+use super::summaries::Summaries;
 use super::{Declared, Definition, Loader, Module, Program};
 use crate::base::error::ModuleError;
 use crate::base::name::{Atom, Mfa, atom, digest, mix};
@@ -22,6 +23,7 @@ pub struct World<'a> {
     pub(super) loader: &'a dyn Loader,
     assumptions: &'a Assumptions,
     pub(super) indexes: Indexes,
+    pub(super) summaries: Summaries,
 }
 
 /// What a call reaches.
@@ -52,7 +54,13 @@ impl<'a> World<'a> {
         loader: &'a dyn Loader,
         assumptions: &'a Assumptions,
     ) -> World<'a> {
-        let world = World { program, loader, assumptions, indexes: Indexes::default() };
+        let world = World {
+            program,
+            loader,
+            assumptions,
+            indexes: Indexes::default(),
+            summaries: Summaries::default(),
+        };
         world.drop_changed_modules();
         world
     }

@@ -150,7 +150,8 @@ impl Open {
         definition: &Arc<Definition>,
         unsolved: &mut Vec<Arc<Definition>>,
     ) -> Option<Vec<u8>> {
-        let lookup = Lookup::new(world, definition.summary().map_or(0, |solved| solved.component));
+        let lookup =
+            Lookup::new(world, world.summary(definition).map_or(0, |solved| solved.component));
         lookup.consult(Subject::Function(definition.mfa()));
         let given = self.given.as_ref().filter(|_| is_for_callers(definition, self.question));
         given.inspect(|_| lookup.consult(self.arguments()));
@@ -166,6 +167,7 @@ impl Open {
             consulted: lookup.take_consulted(),
             bytes: bytes.clone(),
             line: definition.function.body.line,
+            summary: None,
         });
         Some(bytes)
     }

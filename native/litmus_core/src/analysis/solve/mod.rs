@@ -52,7 +52,7 @@ impl Calls {
     fn discover(&mut self, world: &World, roots: Vec<Arc<Definition>>) {
         let mut wave = Vec::new();
         for root in roots {
-            self.node(root, &mut wave);
+            self.node(world, root, &mut wave);
         }
         let mut targets: FxHashMap<(Mfa, bool), Option<NodeIndex>> = FxHashMap::default();
         let mut opened: FxHashSet<Atom> = FxHashSet::default();
@@ -90,15 +90,16 @@ impl Calls {
         local: bool,
         wave: &mut Vec<NodeIndex>,
     ) -> Option<NodeIndex> {
-        self.node(world.target(callee, local).definition()?, wave)
+        self.node(world, world.target(callee, local).definition()?, wave)
     }
 
     fn node(
         &mut self,
+        world: &World,
         definition: Arc<Definition>,
         wave: &mut Vec<NodeIndex>,
     ) -> Option<NodeIndex> {
-        definition.summary().is_none().then(|| {
+        world.summary(&definition).is_none().then(|| {
             *self.nodes.entry(definition.mfa()).or_insert_with(|| {
                 let node = self.graph.add_node(definition);
                 wave.push(node);

@@ -4,10 +4,13 @@ use super::{Class, Event, RawReasons, Tier};
 use crate::base::name::{Atom, atom};
 use crate::base::term::{Term, Value};
 use crate::domain::shape::Shape;
+use crate::domain::stored::stored;
 
 /// Exceptions, `throw` and `exit`; `None` is `:any`.
 #[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Bound(Option<Vec<Atom>>);
+
+stored! { struct Bound { 0 } }
 
 impl Bound {
     pub const ANY: Bound = Bound(None);

@@ -7,6 +7,7 @@ mod callback;
 mod event;
 mod naming;
 mod shield;
+mod stored;
 mod trace;
 
 pub use approximation::{Approximation, Progress};

@@ -2,6 +2,7 @@
 
 use super::{Callback, Class, Effects, Event, RawReasons, Tier};
 use crate::base::name::Atom;
+use crate::domain::stored::stored;
 use std::sync::Arc;
 
 /// What the handlers around a callback are certain to stop.
@@ -26,6 +27,8 @@ pub enum Process {
     /// Another, whose failure does not reach the caller.
     Apart,
 }
+
+stored! { struct Shield { classes, rescued, normalizes, watched, process } }
 
 impl Shield {
     pub fn of(classes: &[Class]) -> Shield {

@@ -191,6 +191,11 @@ impl Trace {
         self.steps().find_map(|step| step.blame.as_deref())
     }
 
+    /// The same for every clone of it.
+    pub(super) fn address(&self) -> *const () {
+        Arc::as_ptr(&self.0).cast()
+    }
+
     pub fn length(&self) -> u32 {
         self.0.length
     }

@@ -69,8 +69,10 @@ impl Pattern {
         }
     }
 
+    /// Whether some variable in it has to equal an earlier one.
     pub fn has_pin(&self) -> bool {
-        let mut found = matches!(self, Pattern::Pin(_));
+        let mut found = matches!(self, Pattern::Pin(_))
+            || matches!(self, Pattern::Like(any) if *any == Shape::DATA);
         self.clone().for_each_mut(|inner| found |= inner.has_pin());
         found
     }

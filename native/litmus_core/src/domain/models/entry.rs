@@ -165,6 +165,11 @@ if *used == protocol && matches!(operands.first(), Some(Template::Argument(at)) 
             && self.cases.iter().all(|(_, case)| case.uses(protocol, position))
     }
 
+    /// The entries of the streams that it may return.
+    pub(super) fn streams(&self) -> impl Iterator<Item = &Arc<Entry>> {
+        self.cases.iter().flat_map(|(_, case)| &case.lazy).chain(&self.lazy)
+    }
+
     /// The first case that certainly applies, or else the entry itself.
     pub fn select(&self, args: &[Shape]) -> &Entry {
         let found = self.cases.iter().find(|(when, _)| super::admit_all(when, args));

@@ -31,6 +31,8 @@ pub struct Models {
     /// By behaviour.
     callbacks: Entries,
     literals: FxHashMap<Atom, Arc<Entry>>,
+    /// What runs for each kind of stream, by its id.
+    streams: FxHashMap<u64, Arc<Entry>>,
     indexing: FxHashSet<Mfa>,
     unread: FxHashSet<Mfa>,
     /// The modules that the whitelist describes.
@@ -72,6 +74,10 @@ impl Models {
     /// What is charged to the code that writes out a struct of this name, or a map with this key.
     pub(crate) fn literal(&self, name: Atom) -> Option<&Arc<Entry>> {
         self.literals.get(&name)
+    }
+
+    pub(crate) fn stream(&self, id: u64) -> Option<&Arc<Entry>> {
+        self.streams.get(&id)
     }
 
     /// Whether the function fails only on an index that is out of range.
@@ -121,9 +127,12 @@ impl Models {
                 .map(|entry| (mfa.module, entry))
                 .map_err(|problem| format!("the literal {name}: {problem}"))
         };
+        let entries = section(&file.functions, compile)?;
+        let lazy = entries.values().chain(helpers.values()).flat_map(|entry| entry.streams());
         Ok(Models {
+            streams: lazy.map(|entry| (entry.id, entry.clone())).collect(),
             literals: file.literals.0.iter().map(structure).collect::<Result<_, _>>()?,
-            functions: section(&file.functions, compile)?,
+            functions: entries,
             internal: section(&file.internal, compile)?,
             callbacks: section(&file.callbacks, compile)?,
             generated: section(&file.generated, |written, mfa| {
@@ -142,6 +151,7 @@ impl Models {
         self.generated.extend(later.generated);
         self.callbacks.extend(later.callbacks);
         self.literals.extend(later.literals);
+        self.streams.extend(later.streams);
         self.indexing.extend(later.indexing);
         self.unread.extend(later.unread);
     }

@@ -5,6 +5,7 @@
 //! at most three steps; anything further in is *somewhere below* them.
 
 use crate::base::name::Atom;
+use crate::domain::stored::{Reader, Stored, Writer};
 
 /// From the lowest bit: the argument plus one, two flags, and the steps. Seven bytes keep a shape in
 /// three words.
@@ -128,5 +129,30 @@ impl Address {
 
     fn flagged(self, flag: u64) -> Address {
         if self.is_none() { self } else { Address::of(self.bits() | flag) }
+    }
+}
+
+/// A field is stored by its name, whose number differs between runs.
+impl Stored for Address {
+    fn write(&self, out: &mut Writer) {
+        (self.bits() & (ARGUMENT | BELOW | LOOSE), self.steps().count()).write(out);
+        for step in self.steps() {
+            match step {
+                Step::Field(number) => (FIELDS, Atom::numbered(number)).write(out),
+                _ => (step.code().unwrap_or(0), None::<Atom>).write(out),
+            }
+        }
+    }
+
+    fn read(from: &mut Reader) -> Option<Address> {
+        let (start, steps): (u64, Vec<(u64, Option<Atom>)>) = from.next()?;
+        let address = steps.into_iter().try_fold(Address::of(start & ARGUMENT), |address, step| {
+            Some(address.then(match step {
+                (_, Some(name)) => Step::field(name),
+                (1, None) => Step::Item,
+                (code, None) => Step::Element(usize::try_from(code).ok()?.checked_sub(2)?),
+            }))
+        });
+        Some(address?.flagged(start & (BELOW | LOOSE)))
     }
 }

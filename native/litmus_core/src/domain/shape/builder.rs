@@ -267,7 +267,7 @@ impl Shape {
     }
 }
 
-fn measure(parts: SmallVec<[Part; 1]>) -> Known {
+pub(super) fn measure(parts: SmallVec<[Part; 1]>) -> Known {
     let mut known = Known {
         parts: SmallVec::new(),
         kinds: Kinds::NONE,

@@ -1,5 +1,6 @@
 //! The coarse classes into which every term falls, and where an opaque value came from.
 
+use crate::domain::stored::stored;
 use std::hash::{Hash, Hasher};
 use std::ops::{BitAnd, BitOr, BitOrAssign, Not, Sub};
 
@@ -206,6 +207,10 @@ macro_rules! set_operators {
 
 set_operators!(Kinds);
 set_operators!(Origins);
+
+stored! { struct Kinds { 0 } }
+stored! { struct Named { 0 } }
+stored! { struct Origins { 0 } }
 
 impl Not for Kinds {
     type Output = Kinds;

@@ -21,6 +21,7 @@ mod map;
 mod meet;
 mod part;
 mod recent;
+mod stored;
 mod supply;
 #[cfg(test)]
 mod tests;
@@ -320,6 +321,8 @@ impl PartialEq for Shape {
             && self.has_same_parts(other)
     }
 }
+
+impl Eq for Shape {}
 
 impl Hash for Shape {
     fn hash<H: Hasher>(&self, state: &mut H) {

@@ -1,12 +1,12 @@
 //! `put_in(data, [:a, :b], value)` and its kin. A list's shape has no order, so a path of several
-//! literal keys becomes one call for each key, each inside the fun of the one before.
+//! literal keys becomes what `put_in(data[:a][:b], value)` expands to.
 
 use super::Lowering;
-use crate::base::name::{Atom, Mfa, atom};
+use crate::base::name::{Mfa, atom};
 use crate::base::term::Term;
 use crate::domain::effects::Construct;
 use crate::domain::ir::{Expr, Pattern, Slot};
-use crate::domain::shape::Shape;
+use crate::domain::shape::{Kinds, Shape};
 use crate::lower::builder::{self, Builder};
 use crate::lower::literal;
 
@@ -22,29 +22,23 @@ impl<'a> Lowering<'a> {
         let pattern = Pattern::Tuple(slots.map(Pattern::Bind).into());
         let kept = self.builder.matching(pattern, operands, Construct::Match);
         let call =
-            descend(&mut self.builder, Atom::new(name), Expr::Var(slots[0]), &keys, slots[1])?;
+            descend(&mut self.builder, name == "put_in", Expr::Var(slots[0]), &keys, slots[1]);
         Some(builder::block(vec![kept, call]))
     }
 }
 
-fn descend(
-    builder: &mut Builder,
-    name: Atom,
-    data: Expr,
-    keys: &[Shape],
-    last: Slot,
-) -> Option<Expr> {
-    let (key, rest) = keys.split_first()?;
-    let path = builder::list(vec![Expr::Const(key.clone())], Expr::Const(Shape::EMPTY_LIST));
-    let (callee, third) = match rest {
-        [] => (name, Expr::Var(builder.read(last))),
-        _ => {
-            let inner = |builder: &mut Builder, mut inner: Vec<Expr>| {
-                let call = inner.pop().and_then(|inner| descend(builder, name, inner, rest, last));
-                call.unwrap_or_else(|| builder.unknown(builder::unknown_form("a path")))
-            };
-            (atom!("update_in"), builder.capture(builder.start(), 1, inner)?)
-        }
+/// `elem(Access.get_and_update(data, key, fn inner -> {nil, ...} end), 1)`.
+fn descend(builder: &mut Builder, is_put: bool, data: Expr, keys: &[Shape], last: Slot) -> Expr {
+    let Some((key, rest)) = keys.split_first() else {
+        let last = Expr::Var(builder.read(last));
+        return if is_put { last } else { builder.call_fun(last, vec![data]) };
     };
-    Some(builder.call(Mfa::new(atom!("Elixir.Kernel"), callee, 3), vec![data, path, third], false))
+    let change = builder.capture(builder.start(), 1, |builder, inner| {
+        let changed = inner.into_iter().map(|inner| descend(builder, is_put, inner, rest, last));
+        builder::tuple([Expr::Const(Shape::of(Kinds::NIL))].into_iter().chain(changed).collect())
+    });
+    let args = [data, Expr::Const(key.clone())].into_iter().chain(change).collect();
+    let both =
+        builder.call(Mfa::new(atom!("Elixir.Access"), atom!("get_and_update"), 3), args, false);
+    builder.call_erlang("element", vec![Expr::Const(Shape::int(2)), both])
 }
