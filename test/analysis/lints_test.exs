@@ -98,4 +98,66 @@ defmodule Litmus.Analysis.LintsTest do
 
     assert Macro.to_string(near) =~ "{:notsup, _, "
   end
+
+  test "a `with` of several steps names the one that gives the missing variant" do
+    assert [{:go, {:missing_variants, _line, :with, _by, [:error], {{:maps, :find, 2}, 4}}}] =
+             lints("""
+             def go(path, map) do
+               with {:ok, text} <- File.read(path),
+                    {:ok, value} <- Map.fetch(map, text) do
+                 value
+               else
+                 {:error, _reason} -> nil
+               end
+             end
+             """)
+  end
+
+  test "clauses that say what a lookup holds are an assertion, but not those on a file" do
+    assert [{:read, {:missing_variants, _line, :case, _by, _missing, _source}}] =
+             lints("""
+             def decode(opts) do
+               case Keyword.fetch(opts, :opcode), do: ({:ok, :text} -> 1; {:ok, :binary} -> 2)
+             end
+
+             def read(path) do
+               case File.read(path), do: ({:ok, "a"} -> 1; {:ok, "b"} -> 2)
+             end
+             """)
+  end
+
+  test "a recursive callee's variant counts only if it is surely this call's" do
+    assert [{:first, {:missing_variants, _line, :case, _by, [:error], _source}}] =
+             lints("""
+             def first(list), do: (case find(list), do: ({:ok, item} -> item))
+             defp find([]), do: :error
+             defp find([item | rest]), do: if(item, do: {:ok, item}, else: find(rest))
+
+             def all(list), do: (case take(list, 0, :infinity), do: ({:done, count} -> count))
+             defp take([], count, _most), do: {:done, count}
+             defp take([_ | rest], count, most) when count < most, do: take(rest, count + 1, most)
+             defp take(rest, _count, _most), do: {:more, rest}
+             """)
+  end
+
+  test "no finding rests on a variant that the callee's state or a private caller rules out" do
+    assert [] ==
+             lints("""
+             def inflate(z, data) do
+               case :zlib.safeInflate(z, data), do: ({:continue, out} -> out; {:finished, out} -> out)
+             end
+
+             def ending(text), do: (case Regex.run(~r/\\r\\n|\\n|$/, text), do: ([found] -> found))
+
+             def stream(%{socket: socket}, {:tcp, socket, data}), do: {:ok, data}
+             def stream(_conn, _message), do: :unknown
+
+             def wait(%{socket: socket} = conn),
+               do: (receive do: ({:tcp, ^socket, _data} = message -> handle(conn, message)))
+
+             defp handle(conn, message), do: (case stream(conn, message), do: ({:ok, data} -> data))
+
+             def ciphers(old?), do: if(old?, do: :lists.of_an_older_release(1), else: [])
+             """)
+  end
 end

@@ -85,6 +85,85 @@ defmodule Litmus.Analysis.ModuleValuesTest do
     assert %{level: :exceptions, errors: [KeyError]} = StandIn.survey(build).action
   end
 
+  test "a library's callback may be that of another of its behaviours" do
+    build =
+      StandIn.new(
+        """
+        defmodule Vendor.Cipher do
+          @callback stand_in_run(term) :: term
+        end
+
+        defmodule Vendor do
+          @callback stand_in_run(term) :: term
+          def go(text), do: Process.get(:cipher).stand_in_run(text)
+        end
+        """,
+        """
+        defmodule App do
+          @behaviour Vendor
+          def stand_in_run(text), do: text
+          def go(text), do: Vendor.go(text)
+        end
+
+        defmodule App.Cipher do
+          @behaviour Vendor.Cipher
+          def stand_in_run(text), do: text || raise(File.Error)
+        end
+        """
+      )
+
+    assert StandIn.survey(build).go.errors == [File.Error]
+  end
+
+  test "a model finds a library's view, a call in an option, and the project's implementations" do
+    build =
+      StandIn.new(
+        @library <>
+          """
+          defmodule Vendor.Web do
+            def render(_view, _name), do: :ok
+            def keep(_code), do: :ok
+            def get(_url, _opts), do: :ok
+            def send(_mail), do: :ok
+          end
+
+          defmodule Vendor.View do
+            def page(assigns), do: Map.fetch!(assigns, :title)
+          end
+          """,
+        """
+        defmodule App do
+          def view(name), do: Vendor.Web.render(Vendor.View, name)
+          def kept(code), do: Vendor.Web.keep(code)
+          def seen, do: kept(Vendor.View)
+          def unseen, do: kept(Process.get(:view))
+          def get(opts), do: Vendor.Web.get("/", opts)
+          def signed, do: get(auth: {App.Signer, :sign, [1]})
+          def mail, do: Vendor.Web.send(:mail)
+        end
+
+        defmodule App.Signer do
+          def sign(key), do: Process.get(key) || raise(URI.Error)
+        end
+        """ <> adapter("Smtp", "File.Error")
+      )
+
+    StandIn.model(build, :vendor, """
+    "functions": {"Vendor.Web": {
+      "render/2": {"calls": ["offer($1, $2, map)"]},
+      "keep/1": {"calls": ["seen($1)"]},
+      "get/2": {"calls": ["spread(elem(elem(items($2), 1), 0), elem(elem(items($2), 1), 1), list)"]},
+      "send/1": {"calls": ["offer(implementers(&Vendor.Adapter.stand_in_send/1), :stand_in_send, data)"]}
+    }}
+    """)
+
+    functions = StandIn.survey(build)
+    assert {functions.view.errors, functions.signed.errors} == {[KeyError], [URI.Error]}
+    assert {functions.mail.errors, functions.mail.closed_world} == {[File.Error], true}
+    assert Enum.map(~w(kept seen unseen)a, &functions[&1].level) == [:pure, :pure, :unknown]
+    assert StandIn.survey(build, "App", closed_world: false).mail.level == :unknown
+  end
+
   test "after edits of implementations, a model, a dependency or a line, answers equal cold ones" do
     :rand.seed(:exsss, {4, 5, 6})
     build = StandIn.new(@library, @project)

@@ -117,10 +117,20 @@ impl<'a> Lookup<'a> {
             self.reads.borrow_mut().push(definition.mfa());
             return Summary::Growing(outcome.clone());
         }
-        self.world.summary(definition).map(Summary::Solved).unwrap_or_else(|| {
-            self.missing.borrow_mut().push(definition.clone());
-            Summary::Missing
-        })
+        let on_the_spot = || {
+            // An evaluation that is void already need not wait.
+            self.missing
+                .borrow()
+                .is_empty()
+                .then(|| super::solve::solve_on_the_spot(self.world, definition))?;
+            definition.summary()
+        };
+        self.world.summary(definition).or_else(on_the_spot).map(Summary::Solved).unwrap_or_else(
+            || {
+                self.missing.borrow_mut().push(definition.clone());
+                Summary::Missing
+            },
+        )
     }
 
     pub fn is_own(&self, solved: &Solved) -> bool {

@@ -95,6 +95,8 @@ pub const SHORTEST_PATHS: usize = 64;
 pub const THREADS: usize = 8;
 /// Below this many cycles of functions, another thread costs more than it saves.
 pub const COMPONENTS_PER_THREAD: usize = 32;
+/// Evaluations on one thread that wait for a function to be solved.
+pub const NESTED_SOLUTIONS: usize = 8;
 /// IR nodes that the shared engine keeps between questions; past them it starts afresh.
 pub const RETAINED_NODES: usize = 4_000_000;
 /// The summaries that are kept on disk. Any others are worked out again.

@@ -1,6 +1,7 @@
 //! The code under analysis: loaded on demand, kept between questions, dropped when it changes.
 
 mod cache;
+mod claims;
 mod contracts;
 mod freshness;
 mod index;

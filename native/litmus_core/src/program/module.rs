@@ -7,6 +7,7 @@ use crate::base::error::ModuleError;
 use crate::base::name::{Atom, Mfa, atom};
 use crate::base::term::{Arena, decode};
 use crate::domain::Owner;
+use crate::domain::effects::Effects;
 use crate::domain::effects::{Outcome, Trace};
 use crate::domain::ir::{Function, FunctionKind, Role};
 use crate::domain::models::{Entry, Models};
@@ -59,6 +60,8 @@ pub struct Solved {
     pub members: usize,
     /// The recursion that is not known to end, if any.
     pub cycle: Option<Trace>,
+    /// What its own text does at each site, for a function of the project that is in no cycle.
+    pub sites: Option<Effects>,
 }
 
 impl Module {

@@ -1,5 +1,6 @@
 //! The program as one question sees it.
 
+use super::claims::Claims;
 use super::index::Indexes;
 use super::summaries::Summaries;
 use super::{Declared, Definition, Loader, Module, Program};
@@ -24,6 +25,7 @@ pub struct World<'a> {
     assumptions: &'a Assumptions,
     pub(super) indexes: Indexes,
     pub(super) summaries: Summaries,
+    pub(super) claims: Claims,
 }
 
 /// What a call reaches.
@@ -60,6 +62,7 @@ impl<'a> World<'a> {
             assumptions,
             indexes: Indexes::default(),
             summaries: Summaries::default(),
+            claims: Claims::default(),
         };
         world.drop_changed_modules();
         world

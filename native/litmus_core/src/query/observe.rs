@@ -3,7 +3,10 @@
 
 use crate::analysis::evaluate::{self, Observer, Passed};
 use crate::analysis::lookup::Lookup;
+use crate::analysis::lookup::Summary;
 use crate::domain::effects::Effects;
+use crate::domain::effects::{Event, Fact};
+use crate::domain::ir::Expr;
 use crate::domain::ir::{Mark, Marked};
 use crate::domain::shape::{Origins, Shape};
 use crate::program::Definition;
@@ -28,6 +31,15 @@ struct Sites {
 
 pub fn observe(lookup: &Lookup, definition: &Definition, given: Option<&[Shape]>) -> Observations {
     let function = &definition.function;
+    let is_plain =
+        || given.is_none() && function.marks.is_empty() && !may_pass_to_a_bound(lookup, definition);
+    let recalled = definition
+        .summary()
+        .filter(|_| is_plain())
+        .and_then(|solved| evaluate::recalled(lookup, definition, &solved));
+    if let Some(causes) = recalled {
+        return Observations { causes, ..Observations::default() };
+    }
     let args = evaluate::unsupplied(function.mfa.arity);
     let sites = Sites::default();
     let causes = evaluate::watch(lookup, definition, given.unwrap_or(&args), &sites).effects;
@@ -37,6 +49,19 @@ pub fn observe(lookup: &Lookup, definition: &Definition, given: Option<&[Shape]>
         Mark::Pure => block(lookup, definition, marked, outside.get(&marked.id)),
     });
     Observations { causes, marks: marks.collect(), passed: sites.passed.take() }
+}
+
+fn may_pass_to_a_bound(lookup: &Lookup, definition: &Definition) -> bool {
+    let forwards = |fact: &Fact| matches!(fact.event, Event::Forwards(_));
+    let mut is_computed = false;
+    definition.function.body.walk(&mut |expr| is_computed |= matches!(expr, Expr::Apply(_)));
+    is_computed || definition.function.calls.iter().filter(|callee| !lookup.world.is_cut(**callee)).any(|callee| {
+        let found = lookup.target(*callee, callee.module == definition.mfa().module).definition();
+        found.is_some_and(|found| {
+            !found.declared.parameters.is_empty()
+                || matches!(lookup.summary(&found), Summary::Solved(solved) if solved.outcome.effects.facts().iter().any(forwards))
+        })
+    })
 }
 
 /// Evaluates a `pure` block with its outside variables as arguments. Their data is known if the

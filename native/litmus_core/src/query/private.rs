@@ -12,7 +12,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-/// A function that nothing calls is left out.
+/// A function is left out if nothing calls it, or nothing is known of what it is given.
 pub type Arguments = FxHashMap<Mfa, Vec<Shape>>;
 
 /// Watches one function for its calls of the private functions that are of interest.
@@ -48,6 +48,8 @@ pub fn arguments(lookup: &Lookup, order: &[Arc<Definition>]) -> Arguments {
         }
         rounds[index] += 1;
     }
+    arguments
+        .retain(|_, args| args.iter().any(|arg| arg.is_informative() || !arg.named().is_empty()));
     arguments
 }
 

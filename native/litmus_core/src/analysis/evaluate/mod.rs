@@ -58,15 +58,33 @@ use std::sync::Arc;
 
 type Shapes = SmallVec<[Shape; 4]>;
 
-/// The summary of a function, given what `lookup` has for its callees.
-pub fn summarize(lookup: &Lookup, definition: &Definition) -> Outcome {
+/// The summary of a function, given what `lookup` has for its callees. For one of the project's,
+/// which is likely to be asked about, also what its text does at each site.
+pub fn summarize(lookup: &Lookup, definition: &Definition) -> (Outcome, Option<Effects>) {
     let args: Vec<Shape> = (0..definition.mfa().arity).map(Shape::argument).collect();
-    let mut outcome =
-        Interpreter::new(lookup, &definition.function.body).run_definition(definition, &args);
+    let mut interpreter = Interpreter::new(lookup, &definition.function.body);
     if !definition.owner().explains_unknowns() {
+        let mut outcome = interpreter.run_definition(definition, &args);
         outcome.saturate();
+        return (outcome, None);
     }
-    outcome
+    interpreter.effects = Effects::by_site();
+    let value = interpreter.run_text(definition, &args, false);
+    let effects = std::mem::take(&mut interpreter.effects);
+    let Outcome { value, effects: sites } =
+        interpreter.correct(definition, Outcome { value, effects }, &args);
+    let mut effects = Effects::default();
+    effects.extend(&sites, None);
+    interpreter.add_declared(definition, &mut effects);
+    (Outcome { value, effects }, Some(sites))
+}
+
+/// What [`watch`] would find for any arguments, if the summary's own evaluation has shown it.
+pub fn recalled(lookup: &Lookup, definition: &Definition, solved: &Solved) -> Option<Effects> {
+    let awaits = solved.outcome.effects.callbacks().any(|(callback, _)| callback.awaits_module());
+    let mut sites = solved.sites.clone().filter(|_| !awaits)?;
+    Interpreter::new(lookup, &definition.function.body).expose(&mut sites);
+    Some(sites)
 }
 
 /// Arguments that no caller supplies, so that nothing is put off until one does.

@@ -5,40 +5,59 @@ use crate::analysis::evaluate;
 use crate::analysis::lookup::Lookup;
 use crate::base::limits;
 use crate::base::name::Mfa;
+use crate::domain::effects::Effects;
 use crate::domain::effects::{Approximation, Event, Outcome, Progress};
 use crate::program::{Definition, Solved, World};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+/// Gives the calls that held it up, unless it is solved.
 pub fn solve(world: &World, members: Vec<Arc<Definition>>) -> Result<(), Vec<Edge>> {
+    let Some(_claim) = world.claim(&members) else { return Err(Vec::new()) };
+    if members.iter().any(|member| member.summary().is_some()) {
+        return if members.iter().all(|member| member.summary().is_some()) {
+            Ok(())
+        } else {
+            Err(Vec::new())
+        };
+    }
     let component = members.first().map_or(0, |first| first.mfa().digest());
     let lookup = Lookup::new(world, component);
     let summary =
-        |outcome, cycle| Arc::new(Solved { outcome, component, members: members.len(), cycle });
-    let nothing = summary(Outcome::default(), None);
+        |outcome| Solved { outcome, component, members: members.len(), cycle: None, sites: None };
+    let nothing = Arc::new(summary(Outcome::default()));
     lookup
         .growing
         .borrow_mut()
         .extend(members.iter().map(|member| (member.mfa(), nothing.clone())));
-    let (outcomes, is_recursive) = settle(&lookup, &members, |outcome| summary(outcome, None))?;
+    let Settled { outcomes, is_recursive, mut sites } =
+        settle(&lookup, &members, |outcome| Arc::new(summary(outcome)))?;
     let cycles = if is_recursive { termination::unproven(&lookup, &members) } else { Vec::new() };
     lookup.commit(&members);
     for (index, (member, mut outcome)) in members.iter().zip(outcomes).enumerate() {
         let cycle = cycles.get(index).cloned();
         cycle.iter().for_each(|trace| outcome.effects.add_traced(&Event::Diverges, trace));
         outcome.effects.compact();
-        *member.solved.write() = Some(summary(outcome, cycle));
+        sites.iter_mut().for_each(Effects::compact);
+        *member.solved.write() =
+            Some(Arc::new(Solved { cycle, sites: sites.take(), ..summary(outcome) }));
     }
     Ok(())
 }
 
-/// The outcomes, and whether any member calls a member.
+struct Settled {
+    outcomes: Vec<Outcome>,
+    /// Whether any member calls a member.
+    is_recursive: bool,
+    sites: Option<Effects>,
+}
+
 fn settle(
     lookup: &Lookup,
     members: &[Arc<Definition>],
     summary: impl Fn(Outcome) -> Arc<Solved>,
-) -> Result<(Vec<Outcome>, bool), Vec<Edge>> {
+) -> Result<Settled, Vec<Edge>> {
     let mut approximations: Vec<Approximation> =
         members.iter().map(|_| Approximation::default()).collect();
     let mut readers: FxHashMap<Mfa, FxHashSet<usize>> = FxHashMap::default();
@@ -55,13 +74,13 @@ fn settle(
         pending.remove(&index);
         next = index + 1;
         let member = &members[index];
-        let outcome = evaluate::summarize(lookup, member);
+        let (outcome, sites) = evaluate::summarize(lookup, member);
         edges.extend(lookup.take_missing().into_iter().map(|callee| (member.mfa(), callee)));
         for read in lookup.reads.take() {
             readers.entry(read).or_default().insert(index);
         }
         if members.len() == 1 && readers.is_empty() && edges.is_empty() {
-            return Ok((vec![outcome], false));
+            return Ok(Settled { outcomes: vec![outcome], is_recursive: false, sites });
         }
         match approximations[index].widen(&outcome, member.function.body.site()) {
             Progress::Settled => continue,
@@ -76,9 +95,11 @@ fn settle(
             .insert(member.mfa(), summary(approximations[index].outcome.clone()));
     }
     match edges.is_empty() {
-        true => {
-            Ok((approximations.into_iter().map(|each| each.outcome).collect(), !readers.is_empty()))
-        }
+        true => Ok(Settled {
+            outcomes: approximations.into_iter().map(|each| each.outcome).collect(),
+            is_recursive: !readers.is_empty(),
+            sites: None,
+        }),
         false => Err(edges),
     }
 }

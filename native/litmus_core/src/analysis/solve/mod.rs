@@ -1,8 +1,9 @@
 //! Finds the summaries that a question needs: callees first, one cycle of functions at a time.
 //!
 //! The graph starts as the calls that the code names. Evaluation finds more, such as a protocol's
-//! implementation for a struct. A component that reaches an unsolved function that way is set
-//! aside with the new edge, and the components are worked out again. Each summary thus depends on
+//! implementation for a struct. Such a function is solved on the spot if it can be. If not,
+//! as when it leads back, the component is set aside with the new edge, and the components are
+//! worked out again. Each summary thus depends on
 //! the code alone, not on what was asked before or on which thread came first.
 
 mod component;
@@ -17,6 +18,7 @@ use crate::program::{Definition, World};
 use parking_lot::Mutex;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -31,10 +33,31 @@ struct Calls {
 type Edge = (Mfa, Arc<Definition>);
 
 pub fn solve(world: &World, roots: Vec<Arc<Definition>>) {
+    solve_while(world, roots, true, |_| true);
+}
+
+/// Solves a function for an evaluation that is waiting, unless it leads to one that is in hand.
+pub(super) fn solve_on_the_spot(world: &World, root: &Arc<Definition>) {
+    thread_local!(static DEPTH: Cell<usize> = const { Cell::new(0) });
+    if DEPTH.get() < limits::NESTED_SOLUTIONS && !world.is_claimed(root.mfa()) {
+        DEPTH.set(DEPTH.get() + 1);
+        solve_while(world, vec![root.clone()], false, |calls| {
+            !calls.nodes.keys().any(|mfa| world.is_claimed(*mfa))
+        });
+        DEPTH.set(DEPTH.get() - 1);
+    }
+}
+
+fn solve_while(
+    world: &World,
+    roots: Vec<Arc<Definition>>,
+    is_shared: bool,
+    may_go_on: impl Fn(&Calls) -> bool,
+) {
     let mut calls = Calls::default();
     calls.discover(world, roots);
-    while calls.graph.node_count() > 0 && !world.is_cancelled() {
-        let found = calls.solve_ready(world);
+    while calls.graph.node_count() > 0 && !world.is_cancelled() && may_go_on(&calls) {
+        let found = calls.solve_ready(world, is_shared);
         calls.drop_solved();
         calls.discover(world, found.iter().map(|(_, callee)| callee.clone()).collect());
         for (caller, callee) in found {
@@ -109,7 +132,7 @@ impl Calls {
     }
 
     /// Solves every component that can be, and returns the edges that held the others up.
-    fn solve_ready(&self, world: &World) -> Vec<Edge> {
+    fn solve_ready(&self, world: &World, is_shared: bool) -> Vec<Edge> {
         let components = petgraph::algo::kosaraju_scc(&self.graph);
         let mut component_of = vec![0; self.graph.node_count()];
         for (index, members) in components.iter().enumerate() {
@@ -132,7 +155,7 @@ impl Calls {
         let found = Mutex::new(Vec::new());
         workers::drain(
             ready,
-            components.len() / limits::COMPONENTS_PER_THREAD,
+            if is_shared { components.len() / limits::COMPONENTS_PER_THREAD } else { 1 },
             |index: usize, ready| match component::solve(
                 world,
                 self.in_order(&components[index], |node| component_of[node.index()] == index),
