@@ -134,6 +134,7 @@ defmodule Litmus.Whitelist.Shape do
   defp kind?(_value, :none), do: false
   defp kind?(value, :data), do: data?(value)
   defp kind?(value, :stream), do: is_function(value) or is_struct(value)
+  defp kind?(value, :filled), do: value != []
   defp kind?(value, :atom), do: is_atom(value)
   defp kind?(value, :boolean), do: is_boolean(value)
   defp kind?(value, :integer), do: is_integer(value)
