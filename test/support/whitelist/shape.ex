@@ -21,7 +21,7 @@ defmodule Litmus.Whitelist.Shape do
   def parse_all(text) do
     "args(#{text})"
     |> String.replace("misuse", @misuse)
-    |> String.replace(~r/captures\(\$\d\)/, "pos_integer")
+    |> String.replace(~r/captures\(\$\d\)/, "non_neg_integer")
     |> String.replace(~r/\$(\d)\(\)/, "call($\\1)")
     |> String.replace(~r/\$(\d)\(/, "call($\\1, ")
     |> String.replace(~r/\$(\d)/, "arg(\\1)")
