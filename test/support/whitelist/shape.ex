@@ -118,7 +118,7 @@ defmodule Litmus.Whitelist.Shape do
   defp values({_first, _second}, _args), do: :unknown
 
   defp values({form, _, _}, _args)
-       when form in [:|, :part, :only, :except, :named, :get | @running],
+       when form in [:|, :part, :only, :except, :named, :get, :kept | @running],
        do: :unknown
 
   defp inside(:items, [head | tail], []), do: [head | inside(:items, tail, [])]

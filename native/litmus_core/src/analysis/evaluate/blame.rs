@@ -41,7 +41,8 @@ impl Interpreter<'_> {
             let mut variants =
                 if operand.as_const().is_some() { Vec::new() } else { arg.variants() };
             variants.retain(|variant| {
-                !variant.is(Kinds::FALSY) || variant == arg || self.answers_for_nil(operand)
+                !variant.is(Kinds::FALSY)
+                    || !self.is_assign(operand) && (variant == arg || self.answers_for_nil(operand))
             });
             let mut failing = None;
             let mut survives = variants.len() > limits::VARIANTS || Shape::union(&variants) != *arg;

@@ -3,6 +3,8 @@
 use super::apply::Applied;
 use super::closures::{Args, anything_from};
 use super::{Interpreter, Shapes, Via};
+use crate::base::limits;
+use crate::domain::Owner;
 use crate::domain::effects::{Action, Demand, Effects, Event, Shield};
 use crate::domain::models::{Entry, Extent, Operation, Template, admit_all, captures, sized};
 use crate::domain::shape::{Closure, Code, Kinds, Origins, Part, Shape, Stream};
@@ -221,6 +223,7 @@ impl Interpreter<'_> {
                 self.behind(via, |this| this.offer_spread(modules, names, list, via.site))
             }
             (Operation::Seen, [value]) => self.require_seen(value, via),
+            (Operation::Kept, [values, test, wanted]) => self.kept(values, test, wanted, via),
             (Operation::Gather, [value, names]) => {
                 let mut all = value.anything_from();
                 for round in 0.. {
@@ -239,6 +242,21 @@ impl Interpreter<'_> {
         };
         application.done.push((operation, values, result.clone()));
         result
+    }
+
+    /// What the test does is left to the call of it on all the values.
+    fn kept(&mut self, values: &Shape, test: &Shape, wanted: &Shape, via: &Via) -> Shape {
+        let is_known = test.opaque_kinds().is_empty() && self.frame.place.owner == Owner::Project;
+        let variants = if is_known { values.variants() } else { Vec::new() };
+        variants.into_iter().take(limits::VARIANTS).fold(values.clone(), |kept, variant| {
+            let args = Args::Exactly(std::slice::from_ref(&variant));
+            match self.isolated(|this| this.run_funs(test, args, via)).value {
+                result if result.is_none() || result.overlaps(wanted) => kept,
+                _ => kept
+                    .without(variant.opaque_kinds())
+                    .retain(|part| !variant.parts().contains(part)),
+            }
+        })
     }
 
     /// Keeps the call that the user wrote as the first step to what an entry calls.

@@ -47,15 +47,12 @@ impl Interpreter<'_> {
     }
 
     /// Whether a `nil` here is the function's own doing. One in a field or a parameter is mostly a
-    /// default that was since replaced, as is one in a template's assigns. `if(m[k], do: f(m[k]))`
+    /// default that was since replaced, as is one in a template. `if(m[k], do: f(m[k]))`
     /// has ruled it out.
     pub(super) fn answers_for_nil(&self, operand: &Expr) -> bool {
         let is_tested = |found| self.frame.provenance.tested.contains(&found);
         self.is_made(operand)
             && self.template != Some(self.frame.place.function)
-            && self
-                .source(operand)
-                .is_none_or(|source| source.callee.name != atom!("fetch_assign!"))
             && !spelling(operand).is_some_and(is_tested)
     }
 
@@ -71,6 +68,19 @@ impl Interpreter<'_> {
                 .all_maps()
                 .all(|map| map.may_be_struct() && !map.lookup(key).named().meets(Kinds::NIL));
         if is_field { value.unnaming(Kinds::NIL) } else { value }
+    }
+
+    /// Whether it subtracts from a sum that the function has made, which mostly undoes that.
+    pub(super) fn takes_back(&self, call: &Call) -> bool {
+        let sum = Mfa::new(atom!("erlang"), atom!("+"), 2);
+        let is_sum = |left: &Expr| self.source(left).is_some_and(|source| source.callee == sum);
+        call.callee.name == atom!("-")
+            && matches!(&*call.args, [left @ Expr::Var(_), _] if is_sum(left))
+    }
+
+    /// Whether it is one of a template's assigns.
+    pub(super) fn is_assign(&self, operand: &Expr) -> bool {
+        self.source(operand).is_some_and(|source| source.callee.name == atom!("fetch_assign!"))
     }
 
     fn is_made(&self, value: &Expr) -> bool {

@@ -314,6 +314,7 @@ fn operation(word: &str) -> Option<(Operation, usize)> {
         "elem" => (Operation::Element, 2),
         "only" => (Operation::Only, 2),
         "except" => (Operation::Except, 2),
+        "kept" => (Operation::Kept, 3),
         "sized" => (Operation::Sized, 2),
         "named" => (Operation::Named, 1),
         "get" => (Operation::Get, 2),

@@ -45,6 +45,8 @@ pub enum Operation {
     Element,
     Only,
     Except,
+    /// The values, less the variants for which a fun cannot give a wanted result.
+    Kept,
     /// The non-empty lists whose length is in a range.
     Sized,
     /// The atoms that are known by name.

@@ -40,13 +40,9 @@ impl Interpreter<'_> {
         let ints = bounds(left)
             .zip(bounds(right))
             .and_then(|(left, right)| compute(operator, left, right));
-        // Any number may be negative, but of a difference the code says so. One of a number that
-        // was worked out by unknown steps mostly takes back what one of those added.
-        let is_followed =
-            !left.may_be(Kinds::NEGATIVE) || left.is(Kinds::INTEGER) || left.is_vague();
-        let is_difference = matches!(operator, Subtract | Negate)
-            && via.site.place.owner == Owner::Project
-            && (is_followed || right.single_int().is_none());
+        // Any number may be negative, but of a difference the code says so.
+        let is_difference =
+            matches!(operator, Subtract | Negate) && via.site.place.owner == Owner::Project;
         let named = if is_difference { Kinds::NEGATIVE } else { left.named() | right.named() };
         ints.map_or(Shape::NONE, |(low, high)| Shape::range(Range::around(low, high)))
             .join(&Shape::of(floats))

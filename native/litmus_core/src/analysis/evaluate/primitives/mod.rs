@@ -44,7 +44,8 @@ impl Interpreter<'_> {
                 if !self.frame.place.owner.is_taken_to_end() =>
             {
                 self.lookup.note_countdown(expr, arithmetic::counts_down(operator, counter, step));
-                return self.primitive(op, args, via);
+                let value = self.primitive(op, args, via);
+                return if self.takes_back(call) { value.unnaming(Kinds::NEGATIVE) } else { value };
             }
             (Primitive::NewException, _, [fields]) => {
                 return self.new_exception(call.callee.module, fields, via);
