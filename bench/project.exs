@@ -2,8 +2,9 @@
 #
 #     elixir bench/project.exs PROJECT --edit lib/shop/catalog.ex [--promised COPY] [--rounds 3]
 #
-# Each edit adds one function to the last module of that file, which is put back afterwards. COPY is
-# the same project with promises. The jobs take turns within each round, and the figures are medians.
+# One edit adds a function at the top of that file, which moves all the others. Another changes the
+# body of its first function. The file is put back afterwards. COPY is the same project with promises.
+# The jobs take turns within each round, and the figures are medians.
 # Memory is the peak of the whole VM, read from Linux's /proc.
 defmodule Bench.Project do
   @peak ~S[System.at_exit(fn _ -> IO.puts(File.read!("/proc/self/status")) end)]
@@ -31,23 +32,34 @@ defmodule Bench.Project do
     project |> Path.join("_build/*/litmus") |> Path.wildcard() |> Enum.each(&File.rm_rf!/1)
     cold = {"cold `mix effect`", mix(project, ["effect"]), full}
     again = {"the same again", mix(project, ["effect"]), idle}
-    plain = {"the plain compile", project |> edit(file) |> mix(["compile"])}
     mix(project, ["litmus.check"], [0, 1])
-    check = project |> edit(file) |> mix(["litmus.check"], [0, 1])
-
-    [cold, again, {"`mix litmus.check` after an edit", check, plain}] ++
-      for copy <- List.wrap(promised),
-          do:
-            {"`mix compile` after an edit, with promises", copy |> edit(file) |> mix(["compile"]),
-             plain}
+    [cold, again] ++ Enum.flat_map([:adding, :changing], &edits(&1, project, promised, file))
   end
 
-  defp edit(project, file) do
-    path = Path.join(project, file)
-    added = "\n  def added_#{System.os_time()}, do: :ok\nend\n"
+  defp edits(kind, project, promised, file) do
+    plain = {"the plain compile", project |> edit(file, kind) |> mix(["compile"])}
+    check = project |> edit(file, kind) |> mix(["litmus.check"], [0, 1])
+
+    compiles =
+      for copy <- List.wrap(promised) do
+        compile = copy |> edit(file, kind) |> mix(["compile"])
+        {"`mix compile` with promises, after #{kind} a function", compile, plain}
+      end
+
+    [{"`mix litmus.check` after #{kind} a function", check, plain} | compiles]
+  end
+
+  defp edit(project, file, kind) do
+    {place, text} =
+      case kind do
+        :adding -> {~r/^defmodule .* do$/m, "def added_#{System.os_time()}, do: :ok"}
+        :changing -> {~r/^  def .* do$/m, "_ = :changed_#{System.os_time()}"}
+      end
+
     # Mix compares times to the second.
     Process.sleep(1000)
-    File.write!(path, String.replace(File.read!(path), ~r/^end\s*\z/m, added))
+    path = Path.join(project, file)
+    File.write!(path, String.replace(File.read!(path), place, "\\0\n#{text}", global: false))
     project
   end
 

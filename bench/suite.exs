@@ -77,13 +77,16 @@ defmodule Suite do
         shipped_models: Keyword.get(opts, :models, true)
       ] ++ if(opts[:limits], do: [limits: opts[:limits], cache: false], else: [])
 
+    # A mock returns what it likes, so for results the closed world has the test files' modules too.
+    built = Map.new(run[:implementations] || [], fn {module, beam} -> {module, {:beam, beam}} end)
+
     %{
       failures: failures,
       results: results,
       untraced: trace.untraced,
       exported: run.exported,
       infos: by_function(Engine.summaries(modules, engine)),
-      shapes: by_function(Engine.results(modules, engine))
+      shapes: by_function(Engine.results(modules, [sources: built] ++ engine))
     }
   end
 

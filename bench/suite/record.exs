@@ -34,13 +34,25 @@ defmodule Mix.Tasks.Suite.Record do
         )
     }
 
+    :ets.new(__MODULE__, [:named_table, :public])
+    Code.put_compiler_option(:tracers, [__MODULE__ | Code.get_compiler_option(:tracers)])
     Mix.Task.run("test", test_args)
 
-    File.write!(
-      file,
-      :erlang.term_to_binary(Map.put(run, :trace, Tracer.read(tracer)), [:compressed])
-    )
+    run =
+      Map.merge(run, %{trace: Tracer.read(tracer), implementations: :ets.tab2list(__MODULE__)})
+
+    File.write!(file, :erlang.term_to_binary(run, [:compressed]))
   end
+
+  # Keeps the modules of test files that implement a behaviour or a protocol.
+  def trace(:start, _env), do: Code.put_compiler_option(:debug_info, true)
+
+  def trace({:on_module, beam, _ignore}, %{module: module}) do
+    if Module.get_attribute(module, :behaviour) != [], do: :ets.insert(__MODULE__, {module, beam})
+    :ok
+  end
+
+  def trace(_event, _env), do: :ok
 
   defp md5(beam) do
     {:ok, {_module, md5}} = :beam_lib.md5(String.to_charlist(beam))

@@ -54,7 +54,7 @@ defmodule Litmus.Check do
       try do
         Enum.each([Declarations, Contracts, Blocks, Filter, Finding], &Code.ensure_loaded/1)
         sources = Sources.in_folder(ebin)
-        Engine.contracts(Map.keys(sources), [sources: sources] ++ opts)
+        Engine.warm_up(Map.keys(sources), [sources: sources] ++ opts)
       rescue
         # The check itself will say that the library is missing.
         RuntimeError -> :ok

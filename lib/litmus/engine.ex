@@ -76,6 +76,10 @@ defmodule Litmus.Engine do
   @spec results([module], [option]) :: answers([{atom, arity, Answer.shape()}])
   def results(modules, opts \\ []), do: ask_each(:results, modules, opts)
 
+  @doc "Reads what any question about the modules would read first, and changes nothing."
+  @spec warm_up([module], [option]) :: {:ok, []} | failure
+  def warm_up(modules, opts), do: ask(:warm_up, modules, opts)
+
   @doc "What became of each model of a library."
   @spec models([option]) :: {:ok, [Answer.model()]} | failure
   def models(opts \\ []), do: ask(:models, [], opts)

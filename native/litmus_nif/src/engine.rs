@@ -13,7 +13,6 @@ use litmus_core::base::term::{Arena, Value, decode};
 
 use litmus_core::program::{Program, World};
 use litmus_core::query::question;
-use litmus_core::query::question::Question;
 use parking_lot::Mutex;
 
 pub enum Failure {
@@ -67,10 +66,7 @@ pub fn answer(request: &[u8], caller: &Caller, deliver: impl FnOnce(Value)) -> R
     });
     let answer = engine.answer(&request, &code_path, caller);
     let is_whole = !caller.is_gone() && !engine.program.cache.lock().torn;
-    // Contracts are cheap to read, and a survey follows them.
-    if let Some(file) =
-        file.filter(|_| is_whole && request.wanted != Wanted::Answers(Question::Contracts))
-    {
+    if let Some(file) = file.filter(|_| is_whole) {
         store::write(&file, &mut engine.program.cache.lock(), version);
     }
     deliver(answer);
@@ -84,6 +80,10 @@ impl Engine {
         let world = World::open(&self.program, &loader, &request.assumptions);
         let question = match request.wanted {
             Wanted::Answers(question) => question,
+            Wanted::WarmUp => {
+                world.warm_up(&request.modules);
+                return Value::List(Vec::new());
+            }
             Wanted::Panic => panic!("on request"),
             Wanted::Whitelist | Wanted::Models => return question::whitelist(&world),
         };

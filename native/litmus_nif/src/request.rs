@@ -13,6 +13,7 @@ pub enum Wanted {
     Answers(Question),
     Whitelist,
     Models,
+    WarmUp,
     /// For the test that a panic becomes an error.
     Panic,
 }
@@ -58,6 +59,7 @@ impl Request {
                     promised: options.is_set("promised"),
                 }),
                 Word("whitelist") => Wanted::Whitelist,
+                Word("warm_up") => Wanted::WarmUp,
                 Word("models") => Wanted::Models,
                 Word("panic") => Wanted::Panic,
                 _ => return None,

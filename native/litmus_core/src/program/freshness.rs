@@ -28,18 +28,9 @@ impl World<'_> {
 
     /// Drops the records that no longer hold. It has to come before any is read or made.
     pub fn drop_outdated_records(&self) {
-        let stamps = |wanted: &dyn Fn(Subject) -> bool| self.program.cache.lock().stamps(wanted);
-        let modules = stamps(&|subject| matches!(subject, Subject::Module(_))).into_iter();
-        let changed = self.changed(
-            modules.filter_map(|(subject, stamp)| Some((subject.module()?, stamp))).collect(),
-        );
-        let is_changed =
-            |subject: Subject| subject.module().is_some_and(|name| changed.contains(&name));
-        let mut suspects = stamps(&|subject| is_changed(subject) || subject.is_index());
-        self.preload(changed.iter().copied().collect(), |name| self.module(name).has_parts());
-        suspects.retain(|(subject, stamp)| self.stamp_of(*subject) != *stamp);
+        let (changed, suspects) = self.differences();
         let mut cache = self.program.cache.lock();
-        let outdated = cache.resting_on(suspects.into_iter().map(|(subject, _)| subject).collect());
+        let outdated = cache.resting_on(suspects);
         cache.records.retain(|subject, _| !outdated.contains(subject));
         self.forget_summaries(&outdated);
         // The parts that stand are now those of the new content.
@@ -47,6 +38,29 @@ impl World<'_> {
             cache.note(Subject::Module(name), self.module(name).stamp);
             cache.unsaved = true;
         }
+    }
+
+    /// Reads all that it takes to find what is outdated. The compiler may be at work meanwhile, so
+    /// that files are missing, and nothing is dropped.
+    pub fn warm_up(&self, modules: &[Atom]) {
+        self.preload(modules.to_vec(), |_| false);
+        self.differences();
+    }
+
+    /// The modules that have changed, and the subjects that have another stamp.
+    fn differences(&self) -> (FxHashSet<Atom>, Vec<Subject>) {
+        let stamps = |wanted: &dyn Fn(Subject) -> bool| self.program.cache.lock().stamps(wanted);
+        let modules = stamps(&|subject| matches!(subject, Subject::Module(_))).into_iter();
+        let changed = self.changed(
+            modules.filter_map(|(subject, stamp)| Some((subject.module()?, stamp))).collect(),
+        );
+        let is_changed =
+            |subject: Subject| subject.module().is_some_and(|name| changed.contains(&name));
+        let suspects = stamps(&|subject| is_changed(subject) || subject.is_index());
+        self.preload(changed.iter().copied().collect(), |name| self.module(name).has_parts());
+        let others =
+            suspects.into_iter().filter(|(subject, stamp)| self.stamp_of(*subject) != *stamp);
+        (changed, others.map(|(subject, _)| subject).collect())
     }
 
     /// Records that a function's summary rests on these subjects.
