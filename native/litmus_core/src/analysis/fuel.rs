@@ -65,6 +65,10 @@ impl Fuel {
         self.per_call = per_call;
     }
 
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
     pub fn per_call(&self) -> u64 {
         self.per_call
     }

@@ -1,6 +1,7 @@
 //! Everything that an evaluation reads from outside its function, and a record of it.
 
 use super::memo::Memo;
+use crate::base::limits;
 use crate::base::name::{Atom, Mfa};
 use crate::domain::effects::Bound;
 use crate::domain::effects::RawReasons;
@@ -13,6 +14,7 @@ use crate::lower::Signature;
 use crate::program::Outline;
 use crate::program::{Definition, Module, Solved, Subject, Target, World};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::Cell;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -31,6 +33,8 @@ pub struct Lookup<'a> {
     computed: RefCell<FxHashMap<Mfa, BTreeSet<Mfa>>>,
     missing: RefCell<Vec<Arc<Definition>>>,
     pub memo: RefCell<Memo>,
+    /// The steps that all the rounds of its fixpoint have taken.
+    spent: Cell<u64>,
     targets: RefCell<FxHashMap<(Mfa, bool), Target>>,
     modules: RefCell<FxHashMap<Atom, Arc<Module>>>,
     consulted: RefCell<FxHashSet<Subject>>,
@@ -55,6 +59,7 @@ impl<'a> Lookup<'a> {
             computed: RefCell::default(),
             missing: RefCell::default(),
             memo: RefCell::default(),
+            spent: Cell::new(0),
             targets: RefCell::default(),
             modules: RefCell::default(),
             consulted: RefCell::default(),
@@ -131,6 +136,15 @@ impl<'a> Lookup<'a> {
                 Summary::Missing
             },
         )
+    }
+
+    pub fn spend(&self, steps: u64) {
+        self.spent.set(self.spent.get() + steps);
+    }
+
+    /// Whether a cycle has taken so much that its further rounds get less fuel.
+    pub fn is_costly(&self) -> bool {
+        self.spent.get() > limits::current().project.function * limits::CYCLE_ALLOWANCES
     }
 
     pub fn is_own(&self, solved: &Solved) -> bool {

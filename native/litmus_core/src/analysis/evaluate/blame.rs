@@ -32,7 +32,7 @@ impl Interpreter<'_> {
         args: &[Shape],
         run: impl Fn(&mut Self, &[Shape], Option<usize>) -> Shape,
     ) -> Shape {
-        if self.frame.place.owner != Owner::Project || self.guard.is_some() || self.is_glance {
+        if self.frame.place.owner != Owner::Project || self.guard.is_some() || !self.blames {
             return run(self, args, None);
         }
         let (mut first, mut doomed) = (None, None);
@@ -94,8 +94,19 @@ impl Interpreter<'_> {
 
     /// Adds as errors the failures that are this culprit's doing, and gives the first.
     fn blame(&mut self, trial: &Trial, blame: &Blame) -> Option<Doomed> {
-        let mut first = None;
-        for fact in trial.outcome.effects.facts() {
+        let (facts, mut first) = (trial.outcome.effects.facts(), None);
+        // Where a callee shows which operation stops it, those before that only may fail.
+        let is_last = |fact: &Fact| {
+            fact.trace.blame().is_some_and(|inner| {
+                inner.culprit == Culprit::Every || inner.culprit == blame.culprit
+            })
+        };
+        let is_unmatched = |fact: &Fact| {
+            let is_own = fact.trace.steps().all(|step| step.site.place.owner == Owner::Project);
+            is_own && fact.trace.steps().any(|step| matches!(step.action, Action::NoMatch(..)))
+        };
+        let is_shown = facts.iter().any(is_last);
+        for fact in facts.iter().filter(|fact| !is_shown || is_last(fact) || is_unmatched(fact)) {
             let Event::Failure(Class::Error, _, value) = &fact.event else { continue };
             // A callee may fail on the variant in only some of its branches.
             let is_passed_on = || {

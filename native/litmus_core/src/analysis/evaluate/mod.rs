@@ -70,6 +70,7 @@ pub fn summarize(lookup: &Lookup, definition: &Definition) -> (Outcome, Option<E
     }
     interpreter.effects = Effects::by_site();
     let value = interpreter.run_text(definition, &args, false);
+    lookup.spend(interpreter.fuel.steps());
     let effects = std::mem::take(&mut interpreter.effects);
     let Outcome { value, effects: sites } =
         interpreter.correct(definition, Outcome { value, effects }, &args);
@@ -160,8 +161,8 @@ struct Interpreter<'a> {
     serial: u64,
     provisional: Provisional,
     observer: Option<&'a dyn Observer>,
-    /// Whether only values are wanted, so that the tiers of failures do not matter.
-    is_glance: bool,
+    /// Whether the tiers of failures matter, and not only values.
+    blames: bool,
     /// What can have happened on the way here, when that is being observed.
     history: Option<Effects>,
 }
@@ -237,8 +238,12 @@ impl<'a> Interpreter<'a> {
             Owner::Project if is_plumbing() => Owner::Dependency,
             owner => owner,
         };
-        let allowance =
-            if is_joining { Owner::Project } else { reader }.allowance(root.place.function.module);
+        let payer = match reader {
+            _ if is_joining => Owner::Project,
+            Owner::Project if lookup.is_costly() => Owner::Dependency,
+            reader => reader,
+        };
+        let allowance = payer.allowance(root.place.function.module);
         Interpreter {
             lookup,
             explains_unknowns: reader.explains_unknowns(),
@@ -256,7 +261,7 @@ impl<'a> Interpreter<'a> {
             serial: lookup.memo.borrow_mut().serial(),
             provisional: Provisional::default(),
             observer: None,
-            is_glance: false,
+            blames: true,
             history: None,
         }
     }

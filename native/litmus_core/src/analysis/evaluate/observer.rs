@@ -34,6 +34,11 @@ pub struct Doomed {
 
 /// A part of the text may be evaluated several times, and is then reported each time.
 pub trait Observer {
+    /// Whether it cares which failures are errors, which takes trials to find out.
+    fn wants_blame(&self) -> bool {
+        true
+    }
+
     fn clause(&self, _clause: &Clause, _values: &[Shape], _is_reached: bool) {}
 
     /// `pending` is what the handlers before this one let through.
@@ -74,6 +79,7 @@ pub fn watch(
     let mut interpreter = Interpreter::new(lookup, &definition.function.body);
     interpreter.effects = Effects::by_site();
     interpreter.history = shows.then(Effects::by_site);
+    interpreter.blames = observer.wants_blame();
     interpreter.observer = Some(observer);
     let value = interpreter.run_text(definition, args, true);
     let mut effects = std::mem::take(&mut interpreter.effects);
@@ -87,7 +93,7 @@ pub fn glance(lookup: &Lookup, definition: &Definition, args: &[Shape], observer
     let body = &definition.function.body;
     let mut interpreter = Interpreter::new(lookup, body);
     interpreter.fuel.ration(limits::current().dependency.call);
-    interpreter.is_glance = true;
+    interpreter.blames = false;
     interpreter.observer = Some(observer);
     interpreter.run_text(definition, args, true);
 }

@@ -32,6 +32,10 @@ pub fn check(lookup: &Lookup, definition: &Definition, args: &[Shape]) -> Option
 }
 
 impl Observer for Trusting<'_> {
+    fn wants_blame(&self) -> bool {
+        false
+    }
+
     fn call(&self, callee: Mfa, args: &[Shape], value: Shape) -> Shape {
         specs::result(self.0, callee, args, value)
     }

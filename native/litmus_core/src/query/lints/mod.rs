@@ -67,6 +67,7 @@ struct Linter<'a> {
     function: &'a Function,
     /// Whether values are taken to be what their specs say.
     trusts_specs: bool,
+    wants_blame: bool,
     found: RefCell<Found>,
 }
 
@@ -75,11 +76,12 @@ pub fn find(lookup: &Lookup, definition: &Definition, given: Option<&[Shape]>) -
     if definition.function.generated {
         return Vec::new();
     }
-    let run = |args: &[Shape], trusts_specs| {
+    let run = |args: &[Shape], trusts_specs, wants_blame| {
         let linter = Linter {
             lookup,
             function: &definition.function,
             trusts_specs,
+            wants_blame,
             found: RefCell::default(),
         };
         evaluate::watch(lookup, definition, args, &linter);
@@ -87,9 +89,9 @@ pub fn find(lookup: &Lookup, definition: &Definition, given: Option<&[Shape]>) -
     };
     let misses_variants = |subject: &Subject| matches!(subject, Subject::Clauses(_));
     let args = evaluate::unsupplied(definition.mfa().arity);
-    let mut found = run(&args, false);
+    let mut found = run(&args, false, true);
     let mut by_spec =
-        run(&specs::parameters(lookup, definition.mfa(), &args, Reading::Variants), true);
+        run(&specs::parameters(lookup, definition.mfa(), &args, Reading::Variants), true, false);
     by_spec.retain(|subject, _| misses_variants(subject));
     // A callee may return, for other arguments, a variant that its spec leaves out.
     found.retain(|subject, _| !misses_variants(subject) || by_spec.contains_key(subject));
@@ -101,7 +103,7 @@ pub fn find(lookup: &Lookup, definition: &Definition, given: Option<&[Shape]>) -
     };
     if let Some(given) = given.filter(|_| found.iter().any(needs_callers)) {
         let called =
-            run(&specs::parameters(lookup, definition.mfa(), given, Reading::Variants), true);
+            run(&specs::parameters(lookup, definition.mfa(), given, Reading::Variants), true, true);
         found.retain(|subject, _| {
             matches!(subject, Subject::Clause(_)) || called.contains_key(subject)
         });
@@ -139,6 +141,10 @@ impl Linter<'_> {
 }
 
 impl Observer for Linter<'_> {
+    fn wants_blame(&self) -> bool {
+        self.wants_blame
+    }
+
     fn clause(&self, clause: &Clause, values: &[Shape], is_reached: bool) {
         if clause.is_catch_all() && !clause.generated {
             self.note(Subject::Clause(clause), catch_all::check(clause, values, is_reached));
