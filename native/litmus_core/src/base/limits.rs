@@ -45,6 +45,8 @@ pub const VARIANTS: usize = 6;
 pub const DELEGATIONS: usize = 4;
 /// How deep a failure's value is kept.
 pub const FAILURE_DEPTH: u8 = 3;
+/// The facts in a set from which an index of them pays.
+pub const SEARCHED_FACTS: usize = 64;
 /// Failures are shallow already, and past this round widening would take their tags.
 pub const FAILURE_ROUNDS: u32 = 9;
 

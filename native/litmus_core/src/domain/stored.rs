@@ -161,13 +161,13 @@ macro_rules! stored {
         const _: () = {
             use $crate::domain::stored::{Reader, Stored, Writer};
 
-            enum Tag { $($variant),* }
+            enum Which { $($variant),* }
 
             impl Stored for $name {
                 fn write(&self, out: &mut Writer) {
                     match self {
                         $($name::$variant $(($($field),*))? => {
-                            (Tag::$variant as usize).write(out);
+                            (Which::$variant as usize).write(out);
                             $($($field.write(out);)*)?
                         })*
                     }
@@ -175,7 +175,7 @@ macro_rules! stored {
 
                 fn read(from: &mut Reader) -> Option<Self> {
                     let tag: usize = from.next()?;
-                    $(if tag == Tag::$variant as usize {
+                    $(if tag == Which::$variant as usize {
                         $($(let $field = from.next()?;)*)?
                         return Some($name::$variant $(($($field),*))?);
                     })*

@@ -6,6 +6,7 @@ mod bound;
 mod callback;
 mod event;
 mod naming;
+mod positions;
 mod shield;
 mod stored;
 mod trace;
@@ -24,6 +25,7 @@ use crate::base::name::mix;
 use crate::domain::Owner;
 use crate::domain::shape::{Kinds, Origins, Part, Shape, Supply};
 use event::failure_key;
+use positions::Positions;
 use std::sync::Arc;
 
 #[derive(Clone, Debug, Default)]
@@ -31,6 +33,7 @@ pub struct Effects {
     facts: Vec<Fact>,
     /// Keeps a fact for each first step, where otherwise only the shortest would be kept.
     by_site: bool,
+    positions: Positions,
 }
 
 #[derive(Clone, Debug)]
@@ -70,17 +73,18 @@ impl Fact {
 
 impl Effects {
     pub fn by_site() -> Effects {
-        Effects { facts: Vec::new(), by_site: true }
+        Effects { by_site: true, ..Effects::default() }
     }
 
     /// An empty set that keeps facts apart as this one does.
     pub fn fresh(&self) -> Effects {
-        Effects { facts: Vec::new(), by_site: self.by_site }
+        Effects { by_site: self.by_site, ..Effects::default() }
     }
 
     /// Gives back spare memory, for a set that is kept.
     pub fn compact(&mut self) {
         self.facts.shrink_to_fit();
+        self.positions = Positions::default();
     }
 
     pub fn facts(&self) -> &[Fact] {
@@ -158,6 +162,7 @@ impl Effects {
 
     /// The same facts, for a caller that will put the first step in front again.
     pub fn beyond_first_step(mut self) -> Effects {
+        self.positions = Positions::default();
         for fact in &mut self.facts {
             fact.trace = fact.trace.rest().unwrap_or(&fact.trace).clone();
             fact.owner = fact.trace.owner();
@@ -211,13 +216,12 @@ impl Effects {
         // An entry corrects what a library does by itself, so that is kept apart from the same
         // event in a callback.
         let owner = Trace::owner_of(step, rest);
-        let find = |key| self.facts.iter().position(|fact| fact.key == key && fact.owner == owner);
-        let mut index = find(key);
+        let mut index = self.positions.find(&self.facts, key, owner);
         if index.is_none()
             && let Some(overflow) = self.overflow_key(event)
         {
             key = overflow;
-            index = find(key);
+            index = self.positions.find(&self.facts, key, owner);
         }
         let Some(fact) = index.and_then(|index| self.facts.get_mut(index)) else {
             self.facts.extend(trace().map(|trace| Fact::new(key, event.clone(), trace)));
@@ -279,6 +283,7 @@ impl Outcome {
     /// drops its callbacks and its other failures, but for the exceptions that it raises by name.
     pub fn saturate(&mut self) {
         if self.is_saturated() {
+            self.effects.positions = Positions::default();
             self.effects.facts.retain_mut(|fact| match &mut fact.event {
                 Event::Failure(_, _, value) if value.opaque_kinds() == Kinds::ALL => {
                     *value = Shape::UNTRACKED;

@@ -5,7 +5,6 @@ use crate::domain::patterns::Witness;
 use crate::domain::stored::{Identity, Reader, Stored, Writer, stored};
 
 stored! { struct Outcome { value, effects } }
-stored! { struct Effects { facts, by_site } }
 stored! { struct Callback { source, address, usage, demand, passed, shield } }
 stored! { struct Forwarded { argument, callee, position, bound } }
 stored! { enum Event {
@@ -39,6 +38,17 @@ stored! { enum Witness {
     Any, Open, Atom(name), Text(text), Int(value), EmptyList, Cons(both), Tuple(items),
     Map(name, fields), Row(items)
 } }
+
+impl Stored for Effects {
+    fn write(&self, out: &mut Writer) {
+        out.all(&self.facts);
+        self.by_site.write(out);
+    }
+
+    fn read(from: &mut Reader) -> Option<Effects> {
+        Some(Effects { facts: from.next()?, by_site: from.next()?, ..Effects::default() })
+    }
+}
 
 /// A callback's key has an address in it, so it is worked out again.
 impl Stored for Fact {
