@@ -41,6 +41,7 @@ defmodule Litmus.Analysis.Entries.ArchivesTest do
     archives = [archive, "junk", path.("missing") | damaged(archive)]
     targets = [path.("new.zip"), path.("missing/new.zip")]
     handles = [fresh(fn -> elem(:zip.zip_open(archive, [:memory]), 1) end)]
+    opened = [fresh(fn -> elem(apply(:zip, :openzip_open, [archive, [:memory]]), 1) end)]
     read = fn _name, info, bytes, acc -> [{info.(), bytes.()} | acc] end
 
     rows = [
@@ -52,10 +53,15 @@ defmodule Litmus.Analysis.Entries.ArchivesTest do
       {:zip, "foldl/3",
        [[read], [[]], [path.("missing") | Enum.map(archives, &{~c"a.zip", &1})]]},
       {:zip, "zip_get/1 zip_list_dir/1 zip_t/1 zip_tt/1 zip_close/1", [handles]},
-      {:zip, "zip_get/2 zip_get_crc32/2", [[~c"a", ~c"b"], handles]}
+      {:zip, "zip_get/2 zip_get_crc32/2", [[~c"a", ~c"b"], handles]},
+      {:zip, "zip_list_dir/2", [handles, [[:names_only], []]]},
+      {:zip, "openzip_get/1 openzip_t/1 openzip_tt/1 openzip_close/1", [opened]},
+      {:zip, "openzip_list_dir/1,2", [opened, [[:names_only], []]]},
+      {:zip, "openzip_get/2", [[~c"a", ~c"b"], opened]}
     ]
 
     assert faults(rows) == []
+    assert left_out(rows, :zip) == []
   end
 
   # Debian packages it apart.

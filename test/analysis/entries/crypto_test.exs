@@ -3,13 +3,16 @@ defmodule Litmus.Analysis.Entries.CryptoTest do
 
   import Litmus.Whitelist.Runs
 
+  alias Litmus.Whitelist.VM
+
+  @after_compile VM
   @compile {:no_warn_undefined, [:crypto, :public_key]}
   @key <<1::128>>
   @keys [@key, "short"]
   @data [@key, "odd", ""]
 
   setup_all do
-    start([:crypto, :asn1, :public_key])
+    start([:crypto, :asn1, :public_key, :ssl])
   end
 
   test ":crypto" do
@@ -69,10 +72,70 @@ defmodule Litmus.Analysis.Entries.CryptoTest do
       {:crypto, "rand_seed/0 rand_seed_s/0 rand_seed_alg/1 rand_seed_alg_s/1", [[:crypto]]},
       {:crypto, "rand_seed_alg/2 rand_seed_alg_s/2", [[:crypto_aes], ["seed"]]},
       {:crypto, "supports/0,1 ec_curves/0 info/0 info_lib/0 info_fips/0", [[:hashs]]},
-      {:crypto, "engine_list/0 engine_by_id/1", [["litmus_no_such_engine"]]}
+      {:crypto, "crypto_dyn_iv_update/3", [states, @data, @keys]}
     ]
 
     assert faults(rows) == []
+  end
+
+  test "the generators that :crypto plugs into :rand" do
+    seed = fn args -> fresh(fn -> apply(:crypto, :rand_seed_alg_s, args) end) end
+    inner = fn args -> fresh(fn -> elem(apply(:crypto, :rand_seed_alg_s, args), 1) end) end
+    {aes, stream} = {[:crypto_aes, "seed"], [:crypto_prng1, "seed"]}
+    used = fn -> elem(:rand.uniform_s(apply(:crypto, :rand_seed_alg_s, stream)), 1) end
+    exported = fresh(fn -> :rand.export_seed_s(used.()) end)
+    sizes = [0, 8, 5_000]
+
+    rows = [
+      {:crypto, "rand_plugin_next/1 rand_plugin_uniform/1", [[:no_seed]]},
+      {:crypto, "rand_plugin_uniform/2 rand_plugin_bytes/2", [[1, 8], [:no_seed]]},
+      {:crypto, "rand_cache_plugin_next/1", [[inner.([:crypto_cache])]]},
+      {:crypto, "rand_cache_plugin_bytes/2", [sizes, [seed.([:crypto_cache])]]},
+      {:crypto, "rand_plugin_aes_next/1 rand_plugin_aes_jump_2pow20/1", [[inner.(aes)]]},
+      {:crypto, "rand_plugin_aes_jump/1", [[seed.(aes)]]},
+      {:crypto, "rand_plugin_prng_next/1", [[inner.(stream)]]},
+      {:crypto, "rand_plugin_prng_bytes/2", [sizes, [seed.(stream), fresh(used)]]},
+      {:crypto, "rand_plugin_prng_jump/1", [[seed.(stream), fresh(used)]]}
+    ]
+
+    resumed = [{:crypto, "rand_seed_alg/1 rand_seed_alg_s/1", [[exported]]}]
+    streams? = function_exported?(:crypto, :rand_plugin_prng_next, 1)
+
+    assert faults(if streams?, do: rows ++ resumed, else: rows) == []
+  end
+
+  @tag :tmp_dir
+  test "what changes the whole VM: engines, FIPS mode and stopping :ssl", %{tmp_dir: dir} do
+    rows = fn ->
+      start([:crypto, :asn1, :public_key, :ssl])
+      ids = ["dynamic", "litmus_no_such_engine", ~c"日本", ""]
+      # OTP comes with an engine for tests, unless its package leaves that out.
+      libraries = [
+        Path.join(dir, "missing") | for({:ok, path} <- [:crypto.get_test_engine()], do: path)
+      ]
+
+      commands = [[], ["NONE"] | for(path <- libraries, do: [{"SO_PATH", path}, "LOAD"])]
+      methods = [[], [:engine_method_dh], [:engine_method_store], wrong([:none])]
+
+      # OpenSSL may be built without engines.
+      engine = fn -> with {:ok, engine} <- :crypto.engine_by_id("dynamic"), do: engine end
+      engines = if has_engines?(), do: [fresh(engine)], else: [make_ref()]
+      names = ["ID", "NONE", ""]
+
+      [
+        {:crypto, "engine_get_all_methods/0 engine_list/0 engine_by_id/1", [ids]},
+        {:crypto, "engine_load/3,4", [ids, commands, [[], ["NONE"]], [[]]]},
+        {:crypto, "ensure_engine_loaded/2,3", [["MD5" | ids], libraries, [[]]]},
+        {:crypto, "engine_get_id/1 engine_get_name/1 engine_add/1 engine_remove/1", [engines]},
+        {:crypto, "engine_ctrl_cmd_string/3,4", [engines, names, ["a", ""], [true, false]]},
+        {:crypto, "engine_register/2 engine_unregister/2", [engines, methods]},
+        {:crypto, "engine_unload/1,2 ensure_engine_unloaded/1,2", [engines, [[]]]},
+        {:crypto, "enable_fips_mode/1", [[true, false]]},
+        {:ssl, "stop/0", []}
+      ]
+    end
+
+    assert VM.faults(dir, rows) == []
   end
 
   test ":public_key" do
@@ -89,6 +152,9 @@ defmodule Litmus.Analysis.Entries.CryptoTest do
     types = [:Certificate, :RSAPrivateKey, :PrivateKeyInfo, :SubjectPublicKeyInfo, wrong(:None)]
     curve = :public_key.generate_key({:namedCurve, :secp256r1})
     hashes = [:sha256, :md4]
+    small = [key: {:namedCurve, :secp256r1}]
+    point = :public_key.pkix_dist_point(cert)
+    group = {:DHParameter, 23, 5, :asn1_NOVALUE}
 
     rows = [
       {:public_key, "pem_decode/1", [[pem, "junk" | damaged(pem)]]},
@@ -114,10 +180,24 @@ defmodule Litmus.Analysis.Entries.CryptoTest do
       {:public_key, "encrypt_public/2,3 decrypt_public/2,3", [[der | @data], [public], [[]]]},
       {:public_key, "generate_key/1", [[{:namedCurve, :secp256r1}, {:rsa, 8, 2}]]},
       {:public_key, "compute_key/2", [[{:ECPoint, elem(curve, 4)}, {:ECPoint, "junk"}], [curve]]},
+      {:public_key, "compute_key/3", [[8, 0, "junk"], [6], [group]]},
+      {:public_key, "ocsp_extensions/1", [[:undefined, "nonce"]]},
+      {:public_key, "ocsp_responder_id/1", [[:public_key.pkix_decode_cert(der, :plain)]]},
+      {:public_key, "pkix_ocsp_validate/5", [[der, "junk"], [cert], ders, [[]], [[]]]},
+      {:public_key, "pkix_match_dist_point/2", [ders, [point]]},
+      {:public_key, "pkix_test_root_cert/2", [[~c"a", ~c"日本"], [small, [digest: :md4] ++ small]]},
+      {:public_key, "pkix_test_data/1", [[%{root: small, peer: small}]]},
       {:public_key, "dh_gex_group/4", [[1], [2048], [8192, 1], [:undefined]]},
       {:public_key, "cacerts_get/0 cacerts_load/0,1", [["litmus_no_such_file"]]}
     ]
 
     assert faults(rows) == []
+    assert left_out(rows, :public_key) == []
+  end
+
+  defp has_engines? do
+    match?({:ok, _engine}, :crypto.engine_by_id("dynamic"))
+  catch
+    :error, :notsup -> false
   end
 end

@@ -33,7 +33,24 @@ defmodule Litmus.Analysis.Entries.FilesTest do
       {File, "cp/2 cp!/2 cp_r/2 cp_r!/2 copy/2 rename/2 rename!/2 ln_s/2", [paths, paths]},
       {File, "write/3 write!/3", [paths, ["a", wrong([-1])], modes]},
       {File, "open/2 open!/2", [paths, modes]},
-      {File, "chmod!/2", [paths, [0o700]]},
+      {File, "chmod/2 chmod!/2", [paths, [0o700]]},
+      {File, "chown/2 chown!/2", [paths, [owner]]},
+      {File, "chgrp/2 chgrp!/2", [paths, [group]]},
+      {File, "lstat!/1,2 lstat/2 stat/2 stat!/2 read/2 read!/2", [paths, [[]]]},
+      {File, "dir?/2 exists?/2 regular?/2", [paths, [[:raw]]]},
+      {File, "mkdir!/1 rmdir!/1 read_link!/1 open/1 open!/1 ls/0 ls!/0 cwd/0 cwd!/0", [paths]},
+      {File, "ln/2 ln!/2 ln_s!/2 copy!/2,3 copy/3", [paths, paths, [2]]},
+      {File, "cp/3 cp!/3 cp_r/3 cp_r!/3", [paths, paths, [[]]]},
+      {File, "open/3 open!/3", [paths, [[:read]], [& &1]]},
+      {File, "write/2 write!/2", [paths, ["a"]]},
+      {File, "touch/2 touch!/2", [paths, [0 | time]]},
+      {File, "write_stat/2,3 write_stat!/2,3", [paths, [File.stat!(dir)], [[]]]},
+      {File, "stream!/1,2", [paths, [[]]]},
+      {File, "stream!/3", [paths, [[]], [:line]]},
+      {File, "close/1", [files]},
+      {File.Stream, "__open__/2", [[File.stream!(file), File.stream!(dir)], [[:read]]]},
+      {Path, "safe_relative/1,2 safe_relative_to/2 expand/2", [["file", "../a", "a\0"], [dir]]},
+      {:filename, "basedir/2,3", [[:user_cache, :site_data], ["a"], [%{}]]},
       {Path, "wildcard/1,2 expand/1", [paths, [[match_dot: true]]]},
       {:filelib, "is_dir/1 is_file/1 is_regular/1 file_size/1 last_modified/1", [paths]},
       {:filelib, "ensure_dir/1 ensure_path/1", [paths]},
@@ -91,6 +108,9 @@ defmodule Litmus.Analysis.Entries.FilesTest do
       {:io, "format/1,2 fwrite/1,2", formats},
       {:io, "nl/1 columns/0,1 rows/0,1 getopts/0,1 setopts/2", [devices, [[:binary]]]},
       {:io, "setopts/1", [only([[:binary]])]},
+      {:io, "get_password/0,1", [devices]},
+      {IO, "binread/1", [[:line, 1]]},
+      {IO, "chardata_to_string/1", [["a", [0xD800], [<<255>>]]]},
       {:io, "request/2", [devices, only([:getopts])]},
       {:io, "request/1", [only([:getopts])]},
       {:file, "read/2", [devices, [1]]},
@@ -98,7 +118,7 @@ defmodule Litmus.Analysis.Entries.FilesTest do
     ]
 
     assert faults(rows) == []
-    assert left_out(rows, :io) == ~w(get_password/0 get_password/1)
+    assert left_out(rows, :io) == []
   end
 
   test "tables on disk", %{tmp_dir: dir} do

@@ -35,6 +35,10 @@ defmodule Litmus.Analysis.Entries.NetworkTest do
     options = [@passive, wrong([:nonsense | @passive])]
     ports = [port, refusing]
     File.write!(Path.join(dir, "file"), "text")
+    files = for modes <- [[:raw], []], do: fresh(fn -> File.open!("#{dir}/file", modes) end)
+    # No interface has one of these names, and no file has this descriptor.
+    interfaces = [~c"litmus_none", ~c"日本", List.duplicate(?a, 300)]
+    unused = 2_000_000_000
 
     rows = [
       {:gen_tcp, "connect/3,4", [[@here, ~c"127.0.0.1"], ports, options, [5_000]]},
@@ -62,13 +66,115 @@ defmodule Litmus.Analysis.Entries.NetworkTest do
       {:inet, "send/2 close/1", [tcp, ["a"]]},
       {:inet, "cancel_monitor/1", [[make_ref()]]},
       {:inet, "getaddr/2,3 getaddrs/2,3", [[@here], [:inet, :inet6], [5_000]]},
-      {:inet, "getifaddrs/0,1 i/0", [[[]]]},
+      {:inet, "getifaddrs/0,1 i/0 getif/0 getiflist/0", [[[]]]},
+      {:inet, "getif/1 getiflist/1 peernames/2 socknames/2", [sockets, [0]]},
+      {:inet, "i/1,2", [[:tcp, :udp], [[:port, :state], wrong([:nonsense])]]},
+      {:inet, "ifget/2", [[~c"lo" | interfaces], [[:addr, :flags], wrong([:nonsense])]]},
+      {:inet, "ifget/3", [sockets, [~c"lo" | interfaces], [[:addr, :flags]]]},
+      {:inet, "ifset/2", [interfaces, [[], [mtu: 1_500]]]},
+      {:inet, "ifset/3", [sockets, interfaces, [[], [mtu: 1_500]]]},
+      {:inet, "getservbyname/2", [[:http, :litmus_none, :日本], [:tcp, :none]]},
+      {:inet, "getservbyport/2", [[80, 0], [:tcp, :none]]},
+      {:gen_tcp, "fdopen/2", [[unused], options]},
+      {:gen_udp, "fdopen/2", [[unused], options]},
+      {:gen_udp, "open/1", [[peer]]},
+      {:file, "sendfile/5", [files, tcp, [0, 99], [0], [[], [chunk_size: 1]]]},
       {:file, "sendfile/2", [[Path.join(dir, "file"), Path.join(dir, "missing")], tcp]}
     ]
 
     assert faults(rows) == []
-    assert left_out(rows, :gen_tcp) == ~w(fdopen/2)
-    assert left_out(rows, :gen_udp) == ~w(fdopen/2 open/1)
+    assert left_out(rows, :gen_tcp) ++ left_out(rows, :gen_udp) == []
+  end
+
+  @tag :tmp_dir
+  test ":socket", %{refusing: refusing, tmp_dir: dir} do
+    {_listener, port} = serve(fn socket -> :gen_tcp.send(socket, "hello") end)
+    at = &%{family: :inet, addr: @here, port: &1}
+    open = fn -> ok(:socket.open(:inet, :stream)) end
+    closed = fresh(fn -> tap(open.(), &:socket.close/1) end)
+    connected = fresh(fn -> tap(open.(), &(:ok = :socket.connect(&1, at.(port)))) end)
+    sockets = [connected, closed]
+    idle = [fresh(fn -> tap(open.(), &:socket.bind(&1, at.(0))) end), closed]
+    File.write!(Path.join(dir, "file"), "text")
+    file = [fresh(fn -> File.open!(Path.join(dir, "file"), [:raw]) end)]
+    {message, time} = {[%{iov: ["a"]}], [0]}
+
+    rows = [
+      {:socket, "open/2,3,4", [[:inet], [:stream, :dgram], [:default, :tcp], [%{}]]},
+      {:socket, "open/1,2", [[2_000_000_000], [%{}]]},
+      {:socket, "bind/2", [[fresh(open) | idle], [at.(0), at.(port)]]},
+      {:socket, "connect/1,2,3", [idle, [at.(port), at.(refusing)], [5_000]]},
+      {:socket, "listen/1,2", [idle, [1]]},
+      {:socket, "accept/1,2", [sockets, time]},
+      {:socket, "recv/1,2,3,4 recvfrom/1,2,3,4", [sockets, [0], only([[]]), time]},
+      {:socket, "recvmsg/1,2,3", [sockets, [[]], time]},
+      {:socket, "recvmsg/4", [sockets, [0], [0], time]},
+      {:socket, "recvmsg/5", [sockets, [0], [0], [[]], time]},
+      {:socket, "recvmmsg/6", [sockets, [1], [0], [0], [[]], time]},
+      {:socket, "send/2,3,4", [sockets, ["a"], [[]], time]},
+      {:socket, "sendto/3,4,5", [sockets, ["a"], [at.(port)], [[]], time]},
+      {:socket, "sendmsg/2,3,4", [sockets, message, [[]], time]},
+      {:socket, "sendmmsg/4", [sockets, [message], [[]], time]},
+      {:socket, "sendv/2,3", [sockets, [["a"]], time]},
+      {:socket, "sendfile/2", [sockets, file]},
+      {:socket, "getopt/2 setopt/3", [sockets, [{:socket, :keepalive}], [true]]},
+      {:socket, "getopt/3 setopt/4", [sockets, [:socket], [:keepalive], [true]]},
+      {:socket, "getopt_native/3", [sockets, [{:socket, :keepalive}], [:integer]]},
+      {:socket, "setopt_native/3", [sockets, [{:socket, :keepalive}], [1]]},
+      {:socket, "ioctl/2", [sockets, [:gifconf]]},
+      {:socket, "ioctl/3", [sockets, [:gifindex], [~c"lo", ~c"litmus_none"]]},
+      {:socket, "shutdown/2 close/1 peername/1 sockname/1", [sockets, [:write]]},
+      {:socket, "info/0,1 to_list/1 monitor/1 monitored_by/1", [sockets]},
+      {:socket, "sendfile/3", [sockets, file, time]},
+      {:socket, "sendfile/4,5", [sockets, file, [0], [0], time]},
+      {:socket, "sendv/4", [sockets, [["a"]], [{:select_info, :sendv, make_ref()}], time]},
+      {:socket, "bind/3", [idle, [[at.(0)]], [:add]]},
+      {:socket, "peernames/2 socknames/2 peeloff/2,3", [sockets, [0], [[]]]},
+      {:socket, "ioctl/4", [sockets, [:sifmtu], [~c"litmus_none"], [1_500]]},
+      {:socket, "is_supported/3", [[:options], [:socket], [:keepalive]]},
+      {:socket, "debug/1 socket_debug/1", [only([false])]},
+      {:socket, "use_registry/1", [only([true])]},
+      {:socket, "i/1,2", [[:inet], [[:fd]]]},
+      {:socket, "protocols/0 protocol/1 options/0,1 tables/0", [[:tcp]]},
+      {:socket, "options/2", [[:socket], [true]]},
+      {:socket, "mk_sockaddr/2,3", [[:inet], [@here], [port]]},
+      {:socket, "table/1", [[:protocols]]},
+      {:socket, "option/1", [[{:socket, :keepalive}]]},
+      {:socket, "option/2", [[:socket], [:keepalive]]},
+      {:socket, "which_socket_kind/1", [sockets]},
+      {:socket, "rest_iov/2", [[1], [["ab"]]]},
+      {:socket, "cancel/2", [sockets, [{:select_info, :recv, make_ref()}]]},
+      {:socket, "cancel_monitor/1", [[make_ref()]]},
+      {:socket, "number_of/0 number_of_monitors/0,1 which_monitors/1", [[self()]]},
+      {:socket, "which_sockets/0,1 i/0", [[:inet]]},
+      {:socket, "supports/0,1,2 is_supported/1,2", [[:options, :ipv6], [:socket]]}
+    ]
+
+    assert faults(rows) == []
+  end
+
+  # The kernel may lack SCTP, so the socket is a closed one.
+  test ":gen_sctp", %{refusing: refusing} do
+    closed = only([fresh(fn -> tap(ok(:gen_udp.open(0, @passive)), &:gen_udp.close/1) end)])
+    target = [closed, only([@here]), [refusing], [[]], [0]]
+    address = [%{family: :inet, addr: @here, port: refusing}]
+    association = [{:sctp_assoc_change, :comm_up, 0, 1, 1, 1}]
+
+    rows = [
+      {:gen_sctp, "open/1", [only([[ip: @here]])]},
+      {:gen_sctp, "open/2", [[0], only([[ip: @here]])]},
+      {:gen_sctp, "connect/4,5 connect_init/4,5", target},
+      {:gen_sctp, "connect/3 connect_init/3", [closed, address, [[]]]},
+      {:gen_sctp, "connectx_init/3", [closed, [address], [[]]]},
+      {:gen_sctp, "connectx_init/4,5", List.replace_at(target, 1, only([[@here]]))},
+      {:gen_sctp, "abort/2 eof/2 peeloff/2 send/4", [closed, association, [0], ["a"]]},
+      {:gen_sctp, "send/3", [closed, [{:sctp_sndrcvinfo, 0, 0, [], 0, 0, 0, 0, 0, 1}], ["a"]]},
+      {:gen_sctp, "close/1 recv/1,2 listen/2", [closed, [1]]},
+      {:gen_sctp, "controlling_process/2", [closed, [self()]]},
+      {:gen_sctp, "error_string/1", [[0, 1, 999]]}
+    ]
+
+    assert faults(rows) == []
   end
 
   test ":ssl", %{refusing: refusing} do
@@ -84,6 +190,8 @@ defmodule Litmus.Analysis.Entries.NetworkTest do
 
     connect = fn -> ok(:ssl.connect(@here, port, client)) end
     closed = fresh(fn -> tap(connect.(), &:ssl.close/1) end)
+    # OTP 25 never answers `prf/5` on a TLS 1.3 connection.
+    older = fresh(fn -> ok(:ssl.connect(@here, port, [versions: [:"tlsv1.2"]] ++ client)) end)
     listening = fresh(fn -> ok(:ssl.listen(0, server)) end)
     sockets = [fresh(connect), closed, wrong(listening)]
     plain = fresh(fn -> ok(:gen_tcp.connect(@here, port, @passive)) end)
@@ -105,6 +213,11 @@ defmodule Litmus.Analysis.Entries.NetworkTest do
       {:ssl, "close/1,2", [sockets, [0]]},
       {:ssl, "shutdown/2 update_keys/2", [sockets, [:write]]},
       {:ssl, "peername/1 sockname/1 peercert/1 getstat/1,2", [sockets, [[:recv_oct]]]},
+      {:ssl, "transport_accept/1",
+       [[fresh(fn -> tap(ok(:ssl.listen(0, server)), &:ssl.close/1) end)]]},
+      {:ssl, "prf/5", [[older, closed], [:master_secret, "a"], ["label"], [["seed"]], [8]]},
+      {:ssl, "groups/1", [[:default]]},
+      {:ssl, "start/1", [only([:temporary])]},
       {:ssl, "negotiated_protocol/1", [sockets]},
       {:ssl, "renegotiate/1", [[closed]]},
       {:ssl, "connection_information/1,2 getopts/2", [sockets, [[:active]]]},
@@ -113,7 +226,7 @@ defmodule Litmus.Analysis.Entries.NetworkTest do
       {:ssl, "controlling_process/2", [sockets, [self(), dead()]]},
       {:ssl, "format_error/1", [[:closed, {:error, :enoent}, {:options, {:depth, :a}}]]},
       {:ssl, "versions/0 eccs/0,1 groups/0 clear_pem_cache/0 start/0", [[:"tlsv1.2"]]},
-      {:ssl, "cipher_suites/2 signature_algs/2", [[:default], [:"tlsv1.2", :"tlsv1.3"]]}
+      {:ssl, "cipher_suites/2,3 signature_algs/2", [[:default], [:"tlsv1.2", :"tlsv1.3"], [:rfc]]}
     ]
 
     assert faults(rows) == []
@@ -139,10 +252,16 @@ defmodule Litmus.Analysis.Entries.NetworkTest do
       {:httpc, "request/4,5", [[:get, :post], requests, [[]], [[], [sync: false]], profiles]},
       {:httpc, "cancel_request/1,2", [[make_ref()], profiles]},
       {:httpc, "stream_next/1", [[dead()]]},
-      {:httpc, "set_options/1,2", [[[], wrong([:nonsense])], profiles]},
+      {:httpc, "set_options/1,2", [[[], wrong([:nonsense]), wrong(verbose: 1)], profiles]},
       {:httpc, "get_options/1,2", [[:all, wrong([:nonsense])], profiles]},
       {:httpc, "store_cookies/2,3", [cookies, urls, profiles]},
       {:httpc, "cookie_header/1,2", [[url], profiles]},
+      {:httpc, "cookie_header/3", [urls, [[]], profiles]},
+      {:httpc, "get_option/1,2", [[:cookies], profiles]},
+      {:httpc, "set_option/2,3", [[:verbose], [false], profiles]},
+      {:httpc, "start_standalone/1 start_service/1", [[[profile: :litmus_test], []]]},
+      {:httpc, "services/0 service_info/1", [[dead()]]},
+      {:httpc, "stop_service/1", [[:litmus_test, :not_started, dead()]]},
       {:httpc, "info/0,1 which_cookies/0,1 which_sessions/0,1 reset_cookies/0,1", [profiles]}
     ]
 

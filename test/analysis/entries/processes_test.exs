@@ -98,6 +98,7 @@ defmodule Litmus.Analysis.Entries.ProcessesTest do
     options = [[], [name: :init], wrong(name: @via), wrong(name: 1), wrong(timeout: :a)]
     args = [:up, :ignore, {:stop, :normal}]
     names = [{:local, :init}, wrong(@via)]
+    links = [:link, :nolink, :monitor]
     identity = [[Function], [:identity], [[]]]
 
     rows = [
@@ -107,7 +108,13 @@ defmodule Litmus.Analysis.Entries.ProcessesTest do
       {:gen_server, "start/3 start_link/3 start_monitor/3", [[Server], args, [[]]]},
       {:gen_server, "start/4 start_link/4 start_monitor/4", [names, [Server], args, [[]]]},
       {:gen_server, "call/2,3 cast/2 stop/1", [servers, [:a], timeouts]},
-      {:gen_server, "send_request/2", [servers, [:a]]},
+      {:gen_server, "send_request/2,4", [servers, [:a], [:label], [%{}]]},
+      {:gen_statem, "send_request/4", [servers, [:a], [:label], [%{}]]},
+      {:gen, "call/3,4", [servers, only([:"$gen_call"]), [:a], timeouts]},
+      {:gen, "stop/1,3", [servers, [:normal], timeouts]},
+      {:gen, "reply/2", [[{dead(), make_ref()}, {remote(), :tag}], [:a]]},
+      {:gen, "start/5", [[:gen_server], links, [Server], args, [[]]]},
+      {:gen, "start/6", [[:gen_server], links, names, [Server], args, [[]]]},
       {:gen_server, "multi_call/2 abcast/2", [[:no_such_server], [:a]]},
       {:gen_server, "multi_call/3,4 abcast/3", [[[:none@none]], [:a], [:a], timeouts]},
       {:gen_statem, "start/3 start_link/3 start_monitor/3", [[Server], tl(args), [[]]]},
@@ -149,6 +156,7 @@ defmodule Litmus.Analysis.Entries.ProcessesTest do
     strategy = Enum.map([[], [name: :init]], &[{:strategy, :one_for_one} | &1])
     trees = [{%{}, specs}, :other]
     tasks = [fresh(fn -> Task.async(hd(funs)) end), Task.completed(1) |> wrong()]
+    many = fresh(fn -> [Task.async(hd(funs)), Task.completed(1)] end)
     mfa = [[Kernel], [:self], [[]]]
     each = [[[1]], [Function], [:identity], [[]], [[]]]
 
@@ -176,6 +184,8 @@ defmodule Litmus.Analysis.Entries.ProcessesTest do
       {DynamicSupervisor, "start_child/2", [dynamic, children]},
       {PartitionSupervisor, "start_link/1", [[[name: :init, child_spec: child], wrong([])]]},
       {Registry, "start_link/1", [[[keys: :unique, name: :init], wrong([])]]},
+      {Registry, "start_link/2,3", [[:unique], [:init], [[]]]},
+      {Task, "await_many/1,2 yield_many/1,2", [[[], many], [1_000, wrong(-1)]]},
       {:timer, "apply_after/2 apply_interval/2 apply_repeatedly/2", [[0, 1], funs]},
       {:timer, "apply_after/3 apply_interval/3 apply_repeatedly/3", [[1], funs, [[]]]},
       {:timer, "apply_after/4 apply_interval/4 apply_repeatedly/4", [[1] | mfa]},
@@ -195,6 +205,10 @@ defmodule Litmus.Analysis.Entries.ProcessesTest do
     mfa = [[:erlang], [:abs, :error, :throw, :exit], [[1]]]
     time = [[1_000]]
     requests = for node <- nodes, fun <- funs, do: fresh(fn -> :erpc.send_request(node, fun) end)
+
+    collections =
+      for node <- nodes, fun <- funs, do: fresh(fn -> :erpc.send_request(node, fun, :a, %{}) end)
+
     keys = for node <- nodes, do: fresh(fn -> :rpc.async_call(node, :erlang, :exit, [1]) end)
 
     rows = [
@@ -204,6 +218,8 @@ defmodule Litmus.Analysis.Entries.ProcessesTest do
       {:erpc, "multicall/4,5 multicast/4", [lists | mfa] ++ time},
       {:erpc, "receive_response/1,2 wait_response/1,2", [requests | time]},
       {:erpc, "check_response/2", [[:other], requests]},
+      {:erpc, "receive_response/3 wait_response/3", [collections | time] ++ [[true, false]]},
+      {:erpc, "check_response/3", [[:other], collections, [true]]},
       {:erpc, "send_request/6", [nodes | mfa] ++ [[:label], [:erpc.reqids_new()]]},
       {:rpc, "call/4,5 block_call/4,5 cast/4 async_call/4", [nodes | mfa] ++ time},
       {:rpc, "multicall/3,4 eval_everywhere/3", mfa ++ time},

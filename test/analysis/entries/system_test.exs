@@ -72,6 +72,9 @@ defmodule Litmus.Analysis.Entries.SystemTest do
 
     rows = [
       {:ets, "new/2", [[:table, :ac_tab], [[], [:named_table]]]},
+      {:ets, "internal_request_all/0 internal_select_delete/2", [tables, spec]},
+      {:ets, "internal_delete_all/2", [tables, only([:undefined])]},
+      {:rand, "shuffle/1", [[[], [1, 2]]]},
       {:ets, "all/0 whereis/1", [[:gone, :ac_tab]]},
       {:ets, "info/1,2 tab2list/1 first/1 last/1 delete/1", [tables, [:size]]},
       {:ets, "first_lookup/1 last_lookup/1 delete_all_objects/1", [tables]},

@@ -16,6 +16,9 @@ defmodule Litmus.Whitelist.Runs do
   @typedoc "Functions of a lower arity take the first positions."
   @type row :: {module, names :: String.t(), choices :: [[term]]}
 
+  @typedoc "The calls of a function on arguments of the right type, and on wrong ones."
+  @type observation :: {mfa, good :: [Library.example()], bad :: [Library.example()]}
+
   @wrong [{}, 1.5, %{}]
   @patience 30_000
 
@@ -54,26 +57,42 @@ defmodule Litmus.Whitelist.Runs do
   @spec start([atom]) :: :ok
   def start(apps) do
     for app <- apps do
-      Code.append_path(hd(Path.wildcard(Path.join(:code.lib_dir(), "#{app}-*/ebin"))))
+      true = find(app)
       {:ok, _started} = Application.ensure_all_started(app)
     end
 
     :ok
   end
 
+  @doc "Puts an application of OTP on the code path, if it is installed."
+  @spec find(atom) :: boolean
+  def find(app) do
+    paths = Path.wildcard(Path.join(:code.lib_dir(), "#{app}-*/ebin"))
+    Enum.any?(paths, &Code.append_path/1)
+  end
+
   @doc "A sentence for each failure that is missed or misfiled, and each claim that is broken."
   @spec faults([row], (() -> term)) :: [String.t()]
-  def faults(rows, prepare \\ fn -> :ok end) do
-    {:ok, results} = rows |> Enum.map(&elem(&1, 0)) |> Enum.uniq() |> Litmus.analyze_exceptions()
+  def faults(rows, prepare \\ fn -> :ok end),
+    do: judge(quietly(fn -> observe(rows, prepare) end))
+
+  @doc "Makes the calls, for those functions that this toolchain has."
+  @spec observe([row], (() -> term)) :: [observation]
+  def observe(rows, prepare \\ fn -> :ok end) do
+    for {mfa, choices} <- functions(rows), exported?(mfa), do: calls(mfa, choices, prepare)
+  end
+
+  @doc "The faults that these calls show."
+  @spec judge([observation]) :: [String.t()]
+  def judge(observations) do
+    modules = for {{module, _, _}, _good, _bad} <- observations, uniq: true, do: module
+    {:ok, results} = Litmus.analyze_exceptions(modules)
     entries = Map.new(Entries.all())
 
-    quietly(fn ->
-      for {mfa, choices} <- functions(rows),
-          exported?(mfa),
-          fault <- check(mfa, choices, {results, entries[mfa]}, prepare),
-          uniq: true,
-          do: fault
-    end)
+    for {mfa, _good, _bad} = observation <- observations,
+        fault <- check(observation, results, entries[mfa]),
+        uniq: true,
+        do: fault
   end
 
   @doc "The functions of these modules that have a full entry and no row, as `name/arity`."
@@ -91,8 +110,8 @@ defmodule Litmus.Whitelist.Runs do
 
   defp quietly(run) do
     :logger.add_primary_filter(__MODULE__, {fn _event, _arg -> :stop end, nil})
-    {faults, _warned} = with_io(:stderr, run)
-    faults
+    {result, _warned} = with_io(:stderr, run)
+    result
   after
     # The VM reports a crashed process through this one, a little later.
     :sys.get_state(:logger_proxy)
@@ -110,10 +129,10 @@ defmodule Litmus.Whitelist.Runs do
   defp exported?({module, name, arity}),
     do: Code.ensure_loaded?(module) and function_exported?(module, name, arity)
 
-  defp check({_module, _name, arity} = mfa, choices, {results, entry}, prepare) do
+  defp calls({_module, _name, arity} = mfa, choices, prepare) do
     {right, wrong} = choices |> Enum.map(&sort/1) |> Enum.unzip()
     ^arity = length(choices)
-    first = Enum.map(right, &hd/1)
+    first = Enum.map(right, &List.first/1)
 
     ill_typed =
       for {values, position} <- Enum.with_index(wrong),
@@ -121,8 +140,10 @@ defmodule Litmus.Whitelist.Runs do
           do: List.replace_at(first, position, value)
 
     good = Enum.map(combinations(right), &run(mfa, &1, prepare))
-    bad = Enum.map(ill_typed, &run(mfa, &1, prepare))
+    {mfa, good, Enum.map(ill_typed, &run(mfa, &1, prepare))}
+  end
 
+  defp check({mfa, good, bad}, results, entry) do
     misfiled =
       for {args, {:failed, :error, reason, name}} = example <- good,
           misfiled?({reason, name}, args, results[mfa], entry),
