@@ -73,8 +73,11 @@ defmodule Litmus.Whitelist.Runs do
 
   @doc "A sentence for each failure that is missed or misfiled, and each claim that is broken."
   @spec faults([row], (() -> term)) :: [String.t()]
-  def faults(rows, prepare \\ fn -> :ok end),
-    do: judge(quietly(fn -> observe(rows, prepare) end))
+  def faults(rows, prepare \\ fn -> :ok end) do
+    # Judging runs the streams that calls return, so it keeps step with the calls.
+    observations = Stream.flat_map(rows, &observe([&1], prepare))
+    quietly(fn -> judge(observations, Enum.map(rows, &elem(&1, 0))) end)
+  end
 
   @doc "Makes the calls, for those functions that this toolchain has."
   @spec observe([row], (() -> term)) :: [observation]
@@ -84,9 +87,11 @@ defmodule Litmus.Whitelist.Runs do
 
   @doc "The faults that these calls show."
   @spec judge([observation]) :: [String.t()]
-  def judge(observations) do
-    modules = for {{module, _, _}, _good, _bad} <- observations, uniq: true, do: module
-    {:ok, results} = Litmus.analyze_exceptions(modules)
+  def judge(observations),
+    do: judge(observations, for({{module, _, _}, _good, _bad} <- observations, do: module))
+
+  defp judge(observations, modules) do
+    {:ok, results} = Litmus.analyze_exceptions(Enum.uniq(modules))
     entries = Map.new(Entries.all())
 
     for {mfa, _good, _bad} = observation <- observations,
