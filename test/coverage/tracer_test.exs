@@ -6,6 +6,7 @@ defmodule Litmus.Coverage.TracerTest do
 
   defmodule Stranger do
     def load(map), do: Map.fetch!(map, :a)
+    def loader(key), do: &Map.fetch!(&1, key)
   end
 
   describe "a traced function" do
@@ -129,6 +130,7 @@ defmodule Litmus.Coverage.TracerTest do
         def each(items, fun), do: {Enum.map(items, fun), :done}
         def fetcher(key), do: fn map -> Map.fetch!(map, key) end
         def load(options, x), do: {options.source.load(x), Map.fetch!(x, :own)}
+        def later(source, x), do: {source.loader(:a).(x), Map.fetch!(x, :own)}
         def retry(fun, x) do
           try do: fun.(x), rescue: (KeyError -> :ok)
           Map.fetch!(x, :own)
@@ -177,6 +179,14 @@ defmodule Litmus.Coverage.TracerTest do
 
     test "is a module inside an argument", %{verdict: verdict} do
       assert verdict.(:load, [%{source: Stranger}, %{}], [1]) == :supplied
+    end
+
+    test "is a closure that a supplied module made", %{verdict: verdict} do
+      assert verdict.(:later, [Stranger, %{}], [1]) == :supplied
+    end
+
+    test "is the function itself after such a closure has returned", %{verdict: verdict} do
+      assert verdict.(:later, [Stranger, %{a: 1}], [1]) == :missed
     end
 
     test "is outside the build for a module of a test file", %{verdict: verdict} do

@@ -61,8 +61,8 @@ defmodule Litmus.Coverage.Origin do
   def of(failure, {module, _name, _arity} = mfa, args) do
     frames = for {module, name, _arity, _place} <- failure.stack, do: {:fun, {module, name}}
     ran = Enum.uniq(failure.passed ++ frames) -- [code(mfa)]
-    signs = ran ++ for(code <- ran, home(code) != module, sign <- structs(code), do: sign)
-    signs = Map.new(signs, &{&1, true})
+    foreign = Enum.reject(ran, &(home(&1) == module))
+    signs = Map.new(ran ++ Enum.flat_map(foreign, &(structs(&1) ++ makers(&1))), &{&1, true})
 
     # The top frame is where it failed. Any other may have been running a fun.
     hidden? = frames |> Enum.drop(1) |> Enum.any?(&untraced?/1)
@@ -82,6 +82,12 @@ defmodule Litmus.Coverage.Origin do
 
   defp in_memory?(module),
     do: :erlang.module_loaded(module) and :code.is_loaded(module) == {:file, []}
+
+  # A module supplies the closures that it makes.
+  defp makers({:fun, {module, name}}),
+    do: if(Atom.to_string(name) =~ "-fun-", do: [{:module, module}], else: [])
+
+  defp makers({:module, _module}), do: []
 
   # A struct supplies its implementations of protocols and of `Access`.
   defp structs({:fun, {module, name}}) when name in [:fetch, :get_and_update, :pop],

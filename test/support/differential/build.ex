@@ -93,7 +93,16 @@ defmodule Litmus.Differential.Build do
   defp create({:defmodule, _meta, [module, [do: body]]}),
     do: Module.create(module, body, file: "generated.ex", line: 1)
 
-  defp create(other), do: other |> Code.eval_quoted([], file: "generated.ex") |> elem(0)
+  # A protocol cannot skip them, and they run in a process that is linked to the compiling one.
+  defp create(other) do
+    compile = fn -> exit({:created, Code.eval_quoted(other, [], file: "generated.ex")}) end
+    {_pid, monitor} = spawn_monitor(compile)
+
+    receive do
+      {:DOWN, ^monitor, :process, _pid, {:created, {module, _binding}}} -> module
+      {:DOWN, ^monitor, :process, _pid, crash} -> raise "the compiler crashed: #{inspect(crash)}"
+    end
+  end
 
   defp qualify({:__aliases__, _meta, [name]} = node, root, names),
     do: if(name in names, do: Module.concat(root, name), else: node)
