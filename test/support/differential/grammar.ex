@@ -10,14 +10,14 @@ defmodule Litmus.Differential.Grammar do
   @typedoc """
   `data` and `funs` are the variables in scope. `calls` are the starts of calls that end, each
   waiting for two more arguments. `uses` are more templates of expressions, in which `@` is a
-  module: one of `modules`, after some of the `routes`.
+  module: one of `modules`, after some of the `routes`. `@@` starts from one of `named`.
   """
   @type scope :: %{
           :data => [String.t()],
           :funs => [String.t()],
           :calls => [String.t()],
           :depth => integer,
-          optional(:uses | :modules | :routes) => [String.t()]
+          optional(:uses | :modules | :named | :routes) => [String.t()]
         }
 
   @exceptions ~w(ArgumentError KeyError RuntimeError ArithmeticError MatchError ErlangError
@@ -113,11 +113,12 @@ defmodule Litmus.Differential.Grammar do
     held = Patterns.variable()
 
     text =
-      Regex.replace(~r/\b_\b|\$|@|(?<!&)&(?!&)/, template, fn
+      Regex.replace(~r/\b_\b|\$|@@?|(?<!&)&(?!&)/, template, fn
         "_" -> expression(scope)
         "$" -> held
         "&" -> fun(scope)
         "@" -> module(scope)
+        "@@" -> module(%{scope | modules: scope.named})
       end)
 
     if template =~ "$", do: "#{held} = #{expression(scope)}; #{text}", else: text

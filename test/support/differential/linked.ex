@@ -11,6 +11,7 @@ defmodule Litmus.Differential.Linked do
   alias Litmus.Differential.{Grammar, Programs}
 
   # As in the grammar, `_` is an operand, `&` a fun and `@` a module. `N` is the program's seed.
+  # `value.field` is taken for a call only on `@@`, a module that the code names.
   @routes ~S"""
   hd([@, @]); elem({@, _}, 0); if(_, do: @, else: @); %Theirs{source: @}.source
   Keyword.get([a: @], :a); Map.get(%{a: _}, :b, @); Enum.at([@, @], 1); (fn -> @ end).()
@@ -20,10 +21,10 @@ defmodule Litmus.Differential.Linked do
   """
 
   @uses ~S"""
-  @.serveN(_, &); @.serveN(_, &); apply(@, :serveN, [_, &]); @.labelN; @.labelN()
+  @.serveN(_, &); @.serveN(_, &); apply(@, :serveN, [_, &]); @@.labelN; @.labelN()
   Function.capture(@, :serveN, 2).(_, &); apply(@, if(_, do: :labelN, else: :missing), [])
   Relay.invoke({@, :serveN, [_, &]}); Relay.invoke({@, :labelN, []}); {:ok, @}; @.missing(_)
-  Relay.hopN(3, @, _, &); Relay.heldN(%Theirs{source: @, a: _}); Relay.fieldN(@)
+  Relay.hopN(3, @, _, &); Relay.heldN(%Theirs{source: @, a: _}); Relay.fieldN(@@)
   Relay.fieldN(%{labelN: _}); Enum.map([@, @], fn each -> each.serveN(_, &) end)
   %Theirs{a: _}; %Ours{a: _, source: @}; struct(@, a: _); struct!(Ours, _); Named.nameN(_)
   Named.nameN(%Ours{a: _}); Named.nameN(if(_, do: %Theirs{a: _}, else: %Ours{a: _}))
@@ -52,6 +53,7 @@ defmodule Litmus.Differential.Linked do
   def program(seed) do
     uses = templates(@uses, seed)
     scope = %{data: ["x"], funs: ["f"], calls: [], depth: 2, routes: templates(@routes, seed)}
+    scope = Map.put(scope, :named, ~w(Theirs Ours Plain))
     inner = Map.merge(scope, %{uses: Enum.reject(uses, &(&1 =~ "Relay")), modules: ["source"]})
     modules = ~w(source Theirs Ours Plain Plain)
     calls = ["Relay.work#{seed}(#{pick(modules)}, ", "own#{seed}(#{pick(modules)}, "]

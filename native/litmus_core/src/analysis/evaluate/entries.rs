@@ -150,6 +150,7 @@ impl Interpreter<'_> {
         match (operation, operands) {
             (Operation::Part, _) => value.anything_from(),
             (Operation::Items, _) => value.items(),
+            (Operation::Tails, _) => value.tails(),
             (Operation::Sized, _) => sized(&values),
             (Operation::Named, _) => value
                 .only(Kinds::OTHER_ATOM)

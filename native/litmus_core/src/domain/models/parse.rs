@@ -309,6 +309,7 @@ fn operation(word: &str) -> Option<(Operation, usize)> {
     Some(match word {
         "part" => (Operation::Part, 1),
         "items" => (Operation::Items, 1),
+        "tails" => (Operation::Tails, 1),
         "keys" => (Operation::Keys, 1),
         "values" => (Operation::Values, 1),
         "elem" => (Operation::Element, 2),

@@ -40,6 +40,8 @@ pub struct MapTemplate {
 pub enum Operation {
     Part,
     Items,
+    /// What is left of the lists after any number of elements.
+    Tails,
     Keys,
     Values,
     Element,

@@ -96,6 +96,13 @@ impl Shape {
         self.cons().map_or(Shape::NONE, |list| list.items)
     }
 
+    /// The non-empty lists, and what follows any number of their elements.
+    pub fn tails(&self) -> Shape {
+        self.cons().map_or(Shape::NONE, |list| {
+            list.end.clone().join(&ListShape { min: 1, ..list }.shape())
+        })
+    }
+
     /// What follows the first `count` elements.
     pub fn skip(&self, count: usize) -> Shape {
         match self.opaque.meets(Kinds::CONS) {
