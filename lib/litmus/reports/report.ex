@@ -2,6 +2,7 @@ defmodule Litmus.Reports.Report do
   @moduledoc false
   # What `mix effect` says, as data that every format renders. All of it is sorted.
 
+  alias Litmus.Base.Memo
   alias Litmus.CLI
   alias Litmus.Query.Profile
   alias Litmus.Reports.CallPath
@@ -11,7 +12,7 @@ defmodule Litmus.Reports.Report do
   @typedoc """
   `calls` and `own` are where the effects enter the function: by a call, or by its own code.
   `callbacks` has the positions of the arguments whose code it runs. `written_by` is the library
-  module whose macro added the function. Paths go beyond the function only if the selection's do.
+  module whose macro added the function. `causes` is empty unless the selection has paths.
   """
   @type entry :: %{
           module: String.t(),
@@ -57,7 +58,8 @@ defmodule Litmus.Reports.Report do
             Enum.chunk_by(shown, fn {profile, _causes} -> elem(profile.mfa, 0) end),
           source = source(file, module, project),
           {profile, causes} <- of_module,
-          do: entry(profile, causes, index, source)
+          paths = if(selection.paths, do: CallPath.data(causes, index), else: []),
+          do: Map.put(entry(profile, causes, index, source), :causes, paths)
 
     %{
       functions: entries,
@@ -123,12 +125,12 @@ defmodule Litmus.Reports.Report do
           uniq: true,
           do: site
 
-    {calls, others} = Enum.split_with(sites, &call(&1, index))
-    lines = MapSet.new(calls, & &1.line)
+    {calls, others} = sites |> Enum.map(&{&1, call(&1, index)}) |> Enum.split_with(&elem(&1, 1))
+    lines = MapSet.new(calls, fn {site, _callee} -> site.line end)
 
     # A call that is on the line explains it better than one that it leads to.
     own =
-      for site <- others,
+      for {site, nil} <- others,
           not (match?({:call, _callee}, site.action) and site.line in lines),
           uniq: true,
           do: Map.take(index[site], [:action, :line])
@@ -149,20 +151,21 @@ defmodule Litmus.Reports.Report do
       written_by: written_by(profile, source),
       effects: causes |> Enum.map(&Profile.label(&1.effect)) |> Enum.dedup(),
       callbacks: Enum.sort(callbacks),
-      calls: calls |> Enum.map(&call(&1, index)) |> Enum.uniq() |> Enum.sort(),
-      own: Enum.sort_by(own, &{&1.line, &1.action}),
-      causes: CallPath.data(causes, index)
+      calls: calls |> Enum.map(&elem(&1, 1)) |> Enum.uniq() |> Enum.sort(),
+      own: Enum.sort_by(own, &{&1.line, &1.action})
     }
   end
 
   defp call(%{action: {:call, callee}} = step, index) do
     unless Calls.unwritten?(callee, step, index[step].source),
-      do: Calls.format(Calls.as_written(callee, step, []))
+      do: format(Calls.as_written(callee, step, []))
   end
 
   defp call(%{action: {:undefined, callee}}, _index), do: Calls.format(callee)
   defp call(%{action: {:unknown, {:module, callee, _why}}}, _index), do: Calls.format(callee)
   defp call(_step, _index), do: nil
+
+  defp format(callee), do: Memo.fetch({__MODULE__, callee}, fn -> Calls.format(callee) end)
 
   defp verdict(effects) do
     cond do

@@ -23,13 +23,17 @@ defmodule Litmus.Reports.Report.Origins do
     gather(project, chosen, Map.new(given, &{&1.mfa, &1}), {read, MapSet.new(chosen, & &1.mfa)})
   end
 
-  @doc "Where the function's unknown effects start, each with the effect."
-  @spec of(Profile.t(), profiles, Project.t()) :: [{t, Answer.effect()}]
-  def of(profile, profiles, project) do
+  @doc "Where the unknown effects of these functions start, and the functions that each reaches."
+  @spec reach([Profile.t()], profiles, Project.t()) :: [{t, Answer.effect(), [mfa]}]
+  def reach(chosen, profiles, project) do
+    chosen = MapSet.new(chosen, & &1.mfa)
+
     for effect <- [{:error, :dynamic}, :unknown],
-        origin <- walk([profile], effect, MapSet.new([profile.mfa]), {profiles, project}),
-        uniq: true,
-        do: {origin, effect}
+        callers = callers(effect, profiles, project),
+        {{kind, _place} = origin, functions} when kind != :own <- callers,
+        reached = Enum.filter(walk(functions, callers, MapSet.new()), &(&1 in chosen)),
+        reached != [],
+        do: {origin, effect, reached}
   end
 
   defp gather(_project, [], profiles, _done), do: profiles
@@ -51,17 +55,22 @@ defmodule Litmus.Reports.Report.Origins do
     gather(project, own, profiles, {Enum.into(modules, read), Enum.into(callees, followed)})
   end
 
-  defp walk([], _effect, _seen, _context), do: []
+  # The functions that get the effect straight from each origin, or from a function of the project.
+  defp callers(effect, profiles, project) do
+    for(
+      {mfa, profile} <- profiles,
+      %{effect: ^effect} = cause <- profile.causes,
+      do: {cause, mfa}
+    )
+    |> Enum.group_by(&next(site(elem(&1, 0)), effect, {profiles, project}), &elem(&1, 1))
+  end
 
-  defp walk(frontier, effect, seen, context) do
-    found =
-      for profile <- frontier,
-          %{effect: ^effect} = cause <- profile.causes,
-          do: next(site(cause), effect, context)
+  defp walk([], _callers, seen), do: seen
 
-    {callees, origins} = Enum.split_with(found, &is_struct(&1, Profile))
-    callees = callees |> Enum.reject(&(&1.mfa in seen)) |> Enum.uniq_by(& &1.mfa)
-    origins ++ walk(callees, effect, Enum.into(callees, seen, & &1.mfa), context)
+  defp walk([mfa | rest], callers, seen) do
+    if mfa in seen,
+      do: walk(rest, callers, seen),
+      else: walk(Map.get(callers, {:own, mfa}, []) ++ rest, callers, MapSet.put(seen, mfa))
   end
 
   defp next(%{action: {:call, callee}} = step, effect, {profiles, project}) do
@@ -69,7 +78,7 @@ defmodule Litmus.Reports.Report.Origins do
 
     cond do
       profile && not Enum.any?(profile.causes, &(&1.effect == effect)) -> {:handed, step}
-      profile && own?(callee, project) -> profile
+      profile && own?(callee, project) -> {:own, callee}
       true -> {:library, callee}
     end
   end

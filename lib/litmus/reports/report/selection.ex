@@ -16,6 +16,7 @@ defmodule Litmus.Reports.Report.Selection do
           chosen: [Profile.t()],
           all: [Profile.t()],
           named: [module],
+          paths: boolean,
           unreadable: [{module, String.t()}]
         }
 
@@ -39,7 +40,8 @@ defmodule Litmus.Reports.Report.Selection do
           profile <- choose(target, module, Map.get(by_module, module, []), reach),
           do: profile
 
-    %{chosen: Enum.uniq_by(chosen, & &1.mfa), all: profiles, named: named, unreadable: unreadable}
+    chosen = Enum.uniq_by(chosen, & &1.mfa)
+    %{chosen: chosen, all: profiles, named: named, paths: opts[:paths], unreadable: unreadable}
   end
 
   defp choose({:function, _, _, _} = target, _module, profiles, _reach),

@@ -115,6 +115,8 @@ defmodule Litmus.Reports.Report.Text do
   # The text starts at `column`. It breaks at spaces, but not before the bar of a row.
   defp wrap(text, _column, _indent, nil), do: text
 
+  defp wrap(text, column, _indent, width) when column + byte_size(text) <= width, do: text
+
   defp wrap(text, column, indent, width) do
     [first | words] = String.split(text, ~r/ (?!\|)/)
 

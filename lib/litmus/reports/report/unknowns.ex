@@ -20,9 +20,9 @@ defmodule Litmus.Reports.Report.Unknowns do
     profiles = Origins.profiles!(project, selection.chosen, selection.all)
 
     reached =
-      for profile <- selection.chosen,
-          {origin, effect} <- Origins.of(profile, profiles, project),
-          do: {merged(origin), {profile.mfa, effect}}
+      for {origin, effect, functions} <- Origins.reach(selection.chosen, profiles, project),
+          mfa <- functions,
+          do: {merged(origin), {mfa, effect}}
 
     reached
     |> Enum.group_by(&elem(&1, 0), &elem(&1, 1))
