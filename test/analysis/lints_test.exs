@@ -100,7 +100,7 @@ defmodule Litmus.Analysis.LintsTest do
   end
 
   test "a `with` of several steps names the one that gives the missing variant" do
-    assert [{:go, {:missing_variants, _line, :with, _by, [:error], {{:maps, :find, 2}, 4}}}] =
+    assert [{:go, {:missing_variants, _line, :with, _by, [:error], {callee, 4}}}] =
              lints("""
              def go(path, map) do
                with {:ok, text} <- File.read(path),
@@ -111,6 +111,9 @@ defmodule Litmus.Analysis.LintsTest do
                end
              end
              """)
+
+    # Before Elixir 1.20, the compiler inlines the call.
+    assert callee in [{:maps, :find, 2}, {Map, :fetch, 2}]
   end
 
   test "clauses that say what a lookup holds are an assertion, but not those on a file" do
