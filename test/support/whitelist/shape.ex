@@ -110,7 +110,8 @@ defmodule Litmus.Whitelist.Shape do
 
   defp values({:arg, _, [position]}, args), do: [Enum.at(args, position - 1)]
 
-  defp values({form, _, [shape | rest]}, args) when form in [:items, :keys, :values, :elem] do
+  defp values({form, _, [shape | rest]}, args)
+       when form in [:items, :tails, :keys, :values, :elem] do
     with values when is_list(values) <- values(shape, args),
          do: Enum.flat_map(values, &inside(form, &1, rest))
   end
@@ -121,6 +122,8 @@ defmodule Litmus.Whitelist.Shape do
        when form in [:|, :part, :only, :except, :named, :get, :kept | @running],
        do: :unknown
 
+  defp inside(:tails, [_ | [_ | _] = tail] = list, []), do: [list | inside(:tails, tail, [])]
+  defp inside(:tails, [_ | last] = list, []), do: [list, last]
   defp inside(:items, [head | tail], []), do: [head | inside(:items, tail, [])]
   defp inside(:keys, %{} = map, []), do: Map.keys(map)
   defp inside(:values, %{} = map, []), do: Map.values(map)
