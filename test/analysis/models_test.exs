@@ -110,11 +110,20 @@ defmodule Litmus.Analysis.ModelsTest do
            } = StandIn.survey(build)
   end
 
-  test "an entry for a callback stands for the libraries' implementations", %{build: build} do
+  test "an entry for a callback stands for its own library's implementations", %{build: build} do
     assert StandIn.survey(build).stored.level == :unknown
     entry = ~s("stand_in_get/1": {"errors": ["%File.Error{}"]})
     StandIn.model(build, :vendor, ~s("callbacks": {"Vendor.Store": {#{entry}}}))
     assert StandIn.survey(build).stored.errors == [File.Error]
+
+    StandIn.add(build, :third, """
+    defmodule Vendor.Store.Cloud do
+      @behaviour Vendor.Store
+      def stand_in_get(key), do: key || raise(KeyError)
+    end
+    """)
+
+    assert StandIn.survey(build).stored.errors == [File.Error, KeyError]
   end
 
   test "a literal is charged where it is written", %{build: build} do

@@ -139,7 +139,17 @@ defmodule Litmus.Analysis.ModuleValuesTest do
           def unseen, do: kept(Process.get(:view))
           def get(opts), do: Vendor.Web.get("/", opts)
           def signed, do: get(auth: {App.Signer, :sign, [1]})
+          def configured, do: Vendor.Web.get("/", auth: {Process.get(:signer), :sign, [1]})
+          def signed_by(signer), do: get(auth: {signer, :sign, [1]})
+          def handed_on, do: signed_by(Process.get(:signer))
+          def plain, do: get(Process.get(:options))
+          def folded(name), do: Vendor.Web.render(List.flatten([[App.Page]]) |> hd(), name)
           def mail, do: Vendor.Web.send(:mail)
+        end
+
+        defmodule App.Page do
+          defstruct [:title]
+          def body(_assigns), do: raise(File.Error)
         end
 
         defmodule App.Signer do
@@ -162,6 +172,14 @@ defmodule Litmus.Analysis.ModuleValuesTest do
     assert {functions.mail.errors, functions.mail.closed_world} == {[File.Error], true}
     assert Enum.map(~w(kept seen unseen)a, &functions[&1].level) == [:pure, :pure, :unknown]
     assert StandIn.survey(build, "App", closed_world: false).mail.level == :unknown
+
+    assert Enum.map(~w(configured handed_on plain)a, &functions[&1].level) ==
+             [:unknown, :unknown, :dependent]
+
+    assert File.Error in functions.folded.errors
+
+    StandIn.add(build, :third, adapter("Cloud", "KeyError"))
+    assert StandIn.survey(build).mail.errors == [File.Error, KeyError]
   end
 
   test "after edits of implementations, a model, a dependency or a line, answers equal cold ones" do

@@ -17,14 +17,21 @@ defmodule Litmus.Test.StandIn do
   @spec new(String.t(), String.t()) :: t
   def new(library, project) do
     build = %{root: Program.name(), folder: Project.folder()}
-    ebins = [compile(build, :vendor, library), compile(build, :app, project)]
-    Enum.each(ebins, &Code.prepend_path/1)
-    ExUnit.Callbacks.on_exit(fn -> Enum.each(ebins, &Code.delete_path/1) end)
+    add(build, :vendor, library)
+    add(build, :app, project)
     build
   end
 
+  @doc "Adds an application to the build."
+  @spec add(t, atom, String.t()) :: :ok
+  def add(build, app, source) do
+    ebin = compile(build, app, source)
+    Code.prepend_path(ebin)
+    ExUnit.Callbacks.on_exit(fn -> Code.delete_path(ebin) end)
+  end
+
   @doc "Replaces the modules of one application."
-  @spec compile(t, :vendor | :app, String.t()) :: Path.t()
+  @spec compile(t, atom, String.t()) :: Path.t()
   def compile(build, app, source) do
     ebin = ebin(build, app)
     File.rm_rf!(ebin)

@@ -82,8 +82,10 @@ impl Installed for Folders {
         Some(text.split_once("{vsn,")?.1.split('"').nth(1)?.to_owned())
     }
 
-    fn has_module(&self, _application: &str, module: Atom) -> bool {
-        self.beams.contains_key(&module)
+    fn modules(&self, application: &str) -> Vec<Atom> {
+        let folder = self.apps.get(&Atom::new(application)).and_then(|app| app.parent());
+        let own = self.beams.iter().filter(|(_, beam)| beam.parent() == folder);
+        own.map(|(module, _)| *module).collect()
     }
 }
 

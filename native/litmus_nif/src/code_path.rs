@@ -103,8 +103,9 @@ impl Installed for CodePath<'_> {
             .map(|(.., version)| version.to_owned())
     }
 
-    fn has_module(&self, application: &str, module: Atom) -> bool {
-        self.dependencies().any(|(folder, name, _)| name == application && folder.has(module))
+    fn modules(&self, application: &str) -> Vec<Atom> {
+        let found = self.dependencies().filter(|(_, name, _)| *name == application);
+        found.flat_map(|(folder, ..)| &folder.modules).map(|module| Atom::new(module)).collect()
     }
 }
 

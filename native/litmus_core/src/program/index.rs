@@ -137,7 +137,7 @@ impl World<'_> {
     }
 
     /// Whether the function is a callback of one of the module's behaviours. A model's entry for
-    /// the callback stands for the libraries' implementations, and never for the project's.
+    /// the callback stands for its library's implementations, and for no others.
     fn implements(&self, module: &Module, library: Option<Atom>, name: Atom, arity: usize) -> bool {
         let described = self.program.models.callbacks(name, arity);
         let mut behaviours = module.header.iter().flat_map(|header| &header.attributes.behaviours);
@@ -146,7 +146,8 @@ impl World<'_> {
                 return false;
             }
             if described.iter().any(|entry| entry.mfa.module == *behaviour) {
-                return module.context.owner == Owner::Project;
+                return module.context.owner == Owner::Project
+                    || !self.program.models.stands_for(*behaviour, module.context.module);
             }
             // A behaviour whose callbacks cannot be read may declare any.
             self.module(*behaviour).code().map_or(true, |code| {

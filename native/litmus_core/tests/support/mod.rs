@@ -58,8 +58,8 @@ impl Installed for Memory {
         (application == "library").then(|| "1.2.0".to_owned())
     }
 
-    fn has_module(&self, _application: &str, module: Atom) -> bool {
-        self.beams.contains_key(&module)
+    fn modules(&self, _application: &str) -> Vec<Atom> {
+        self.build()
     }
 }
 

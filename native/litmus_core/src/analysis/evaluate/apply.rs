@@ -103,7 +103,8 @@ impl Interpreter<'_> {
         self.resumed += 1;
         let outcome = self.isolated(|this| match demand {
             Demand::Required => this.call_applied(call),
-            Demand::Offered | Demand::Incidental => this.offer(call, demand),
+            Demand::Offered => this.offer_data(call),
+            Demand::Incidental => this.offer(call, demand),
         });
         self.resumed -= 1;
         for fact in outcome.effects.facts() {

@@ -5,9 +5,9 @@ use super::closures::{Args, anything_from};
 use super::{Interpreter, Shapes, Via};
 use crate::base::limits;
 use crate::domain::Owner;
-use crate::domain::effects::{Action, Demand, Effects, Event, Shield};
+use crate::domain::effects::{Action, Effects, Event, Shield};
 use crate::domain::models::{Entry, Extent, Operation, Template, admit_all, captures, sized};
-use crate::domain::shape::{Closure, Code, Kinds, Origins, Part, Shape, Stream};
+use crate::domain::shape::{Closure, Code, Kinds, Part, Shape, Stream};
 use std::sync::Arc;
 
 /// One application of an entry.
@@ -270,10 +270,7 @@ impl Interpreter<'_> {
     fn offer_within(&mut self, value: &Shape, names: &Shape, args: &[Shape], via: &Via) -> Shape {
         let modules = value.contents().only(Kinds::OTHER_ATOM);
         let call = Applied { modules: &modules, names, args: Args::Exactly(args), site: via.site };
-        match modules.origins().meets(Origins::UNTRACKED) {
-            true => self.call_unsupplied(call),
-            false => self.offer(call, Demand::Offered),
-        }
+        self.offer_data(call)
     }
 }
 

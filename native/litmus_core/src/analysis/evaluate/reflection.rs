@@ -71,9 +71,17 @@ impl Interpreter<'_> {
     ) -> Shape {
         let (modules, items) =
             (modules.only(Kinds::OTHER_ATOM), list.items().join(&Shape::EMPTY_LIST));
-        let call = Applied { modules: &modules, names, args: Args::Any(&items), site };
-        match modules.origins().meets(Origins::UNTRACKED) {
-            true => self.call_unknown(call),
+        self.offer_data(Applied { modules: &modules, names, args: Args::Any(&items), site })
+    }
+
+    /// Offers a call to a value that is mostly plain data. It is not if it came from unknown code,
+    /// or stands before a function's name in a `{module, name, arguments}` that the code wrote out.
+    pub(super) fn offer_data(&mut self, call: Applied) -> Shape {
+        let is_written = call.args.arity().is_none()
+            && call.names.only(Kinds::OTHER_ATOM).atoms().next().is_some();
+        let origins = call.modules.origins();
+        match origins.meets(Origins::UNTRACKED) || is_written && origins.meets(Origins::LOST) {
+            true => self.call_unsupplied(call),
             false => self.offer(call, Demand::Offered),
         }
     }
@@ -101,17 +109,15 @@ impl Interpreter<'_> {
         unnamed(&anything_from(args).join(&Shape::LOST))
     }
 
-    /// The project's modules that implement a callback of a behaviour.
+    /// The modules that implement a callback of a behaviour, but for those that its entry stands for.
     pub(super) fn implementers(&self, callback: Mfa) -> Shape {
         let Mfa { module: behaviour, name, arity } = callback;
         if self.lookup.world.program.settings.open_world {
             return Shape::UNTRACKED.only(Kinds::OTHER_ATOM);
         }
         let found = self.lookup.candidates(Among::Behaviour(behaviour), name, arity);
-        let found = found.iter().filter(|module| {
-            let outline = self.lookup.outline(**module);
-            outline.owner() == Owner::Project && outline.implements(behaviour)
-        });
+        let found =
+            found.iter().filter(|module| self.lookup.outline(**module).implements(behaviour));
         found.fold(Shape::NONE, |all, module| all.join(&Shape::atom(*module)))
     }
 
@@ -142,10 +148,8 @@ impl Interpreter<'_> {
             // A struct's module that was folded into a value came with the data.
             let is_built = |module: &Atom| {
                 let found = self.lookup.outline(*module);
-                let is_data = || {
-                    found.fields().is_some() && !call.modules.atoms().any(|exact| exact == *module)
-                };
-                found.is_readable() && found.owner() != Owner::Toolchain && !is_data()
+                let is_data = call.modules.holds_only_as_struct(*module);
+                found.is_readable() && found.owner() != Owner::Toolchain && !is_data
             };
             let modules: Vec<Atom> = call.modules.named_modules().filter(is_built).collect();
             return match call.modules.may_be_any_module() {

@@ -3,6 +3,8 @@
 use super::Models;
 use super::file::File;
 use crate::base::name::Atom;
+use rustc_hash::FxHashSet;
+use std::sync::Arc;
 
 /// Where a file comes from. An entry of a later source replaces that of an earlier one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,7 +24,7 @@ pub struct ModelFile {
 /// The dependencies in the build.
 pub trait Installed {
     fn version(&self, application: &str) -> Option<String>;
-    fn has_module(&self, application: &str, module: Atom) -> bool;
+    fn modules(&self, application: &str) -> Vec<Atom>;
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -89,11 +91,14 @@ fn add(models: &mut Models, file: &ModelFile, installed: &dyn Installed) -> Resu
             let mut foreign: Vec<Atom> = own.modules().collect();
             foreign.sort_unstable_by_key(|module| module.as_str());
             foreign.dedup();
-            foreign.retain(|module| !installed.has_module(name, *module));
+            let modules: Arc<FxHashSet<Atom>> =
+                Arc::new(installed.modules(name).into_iter().collect());
+            foreign.retain(|module| !modules.contains(module));
             own.functions.retain(|mfa, _| !foreign.contains(&mfa.module));
             own.generated.retain(|mfa, _| !foreign.contains(&mfa.module));
             own.callbacks.retain(|mfa, _| !foreign.contains(&mfa.module));
             own.literals.retain(|name, _| !foreign.contains(name));
+            own.libraries = own.callbacks.keys().map(|mfa| (mfa.module, modules.clone())).collect();
             models.overlay(own);
             Status::Used { application, foreign }
         }

@@ -30,6 +30,8 @@ pub struct Models {
     generated: FxHashMap<Mfa, Arc<(Written, Arc<Helpers>)>>,
     /// By behaviour.
     callbacks: Entries,
+    /// For each behaviour among those, the modules of its library.
+    libraries: FxHashMap<Atom, Arc<FxHashSet<Atom>>>,
     literals: FxHashMap<Atom, Arc<Entry>>,
     /// What runs for each kind of stream, by its id.
     streams: FxHashMap<u64, Arc<Entry>>,
@@ -69,6 +71,12 @@ impl Models {
             all.filter(|entry| (entry.mfa.name, entry.mfa.arity) == (name, arity)).collect();
         found.sort_unstable_by_key(|entry| entry.mfa);
         found
+    }
+
+    /// Whether the entries for a behaviour's callbacks stand for a dependency's module. A model knows
+    /// only its own library, and the whitelist takes every implementation to keep its promises.
+    pub(crate) fn stands_for(&self, behaviour: Atom, module: Atom) -> bool {
+        self.libraries.get(&behaviour).is_none_or(|modules| modules.contains(&module))
     }
 
     /// What is charged to the code that writes out a struct of this name, or a map with this key.
@@ -140,7 +148,7 @@ impl Models {
             })?,
             indexing: listed(&file.indexing)?,
             unread: listed(&file.unread)?,
-            whitelisted: FxHashSet::default(),
+            ..Models::default()
         })
     }
 
@@ -150,6 +158,7 @@ impl Models {
         self.internal.extend(later.internal);
         self.generated.extend(later.generated);
         self.callbacks.extend(later.callbacks);
+        self.libraries.extend(later.libraries);
         self.literals.extend(later.literals);
         self.streams.extend(later.streams);
         self.indexing.extend(later.indexing);

@@ -228,6 +228,11 @@ impl Shape {
         })
     }
 
+    /// Whether the module is there only because a struct of it was folded into this value.
+    pub fn holds_only_as_struct(&self, module: Atom) -> bool {
+        !self.parts().iter().any(|part| matches!(part, Part::Atom(name) | Part::Held(Code::Module(name)) if *name == module))
+    }
+
     pub fn may_be_any_module(&self) -> bool {
         self.opaque.meets(Kinds::OTHER_ATOM) && self.parts().contains(&Part::Held(Code::AnyModule))
     }
