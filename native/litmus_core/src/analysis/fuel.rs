@@ -18,6 +18,9 @@ pub struct Fuel {
     /// Callees that are being evaluated again, one inside another.
     pub callees: usize,
     trials: usize,
+    /// Whether the text in hand is the function's own, and the steps that such text has taken.
+    pub is_own: bool,
+    own_steps: u64,
 }
 
 /// The account of the call in hand.
@@ -48,11 +51,14 @@ impl Fuel {
             depth: 0,
             callees: 0,
             trials: 0,
+            is_own: false,
+            own_steps: 0,
         }
     }
 
     pub fn spend(&mut self, steps: u64) {
         self.steps += steps;
+        self.own_steps += if self.is_own { steps } else { 0 };
     }
 
     /// Forgets what has been spent, between parts of a function that have nothing to do with each other.
@@ -67,6 +73,10 @@ impl Fuel {
 
     pub fn steps(&self) -> u64 {
         self.steps
+    }
+
+    pub fn own_steps(&self) -> u64 {
+        self.own_steps
     }
 
     pub fn per_call(&self) -> u64 {
@@ -118,8 +128,11 @@ impl Fuel {
 
     /// From here on, the call in hand is abandoned if it overruns its fuel.
     pub fn begin_attempt(&mut self) {
-        let left = self.call.ends.saturating_sub(self.steps);
-        self.call.abandon_at = self.steps + left * limits::CALL_OVERRUN;
+        self.call.abandon_at = self.overrun();
+    }
+
+    fn overrun(&self) -> u64 {
+        self.steps + self.call.ends.saturating_sub(self.steps) * limits::CALL_OVERRUN
     }
 
     /// Says whether the call was abandoned.
@@ -129,11 +142,15 @@ impl Fuel {
         abandoned
     }
 
-    /// Whether the call in hand can pay for evaluating a callee of `size` nodes again.
-    pub fn affords(&mut self, size: usize) -> bool {
+    /// Whether the call in hand can pay for evaluating a callee of `size` nodes again, whose own
+    /// text took `steps` for its summary. One that would only be abandoned is not begun.
+    pub fn affords(&mut self, size: usize, steps: u64) -> bool {
         let cost = size.min(limits::COUNTED_NODES) as u64 / 2;
-        let affordable =
-            self.steps + cost <= self.call.ends && self.callees < limits::current().call_depth;
+        let abandon_at =
+            if self.call.abandon_at == u64::MAX { self.overrun() } else { self.call.abandon_at };
+        let affordable = self.steps + cost <= self.call.ends
+            && self.steps + steps * limits::STEPS_FOR_EACH_OWN <= abandon_at
+            && self.callees < limits::current().call_depth;
         self.call.starved |= !affordable;
         affordable
     }

@@ -37,6 +37,7 @@ pub struct Lookup<'a> {
     spent: Cell<u64>,
     targets: RefCell<FxHashMap<(Mfa, bool), Target>>,
     modules: RefCell<FxHashMap<Atom, Arc<Module>>>,
+    exported: RefCell<FxHashMap<Mfa, bool>>,
     consulted: RefCell<FxHashSet<Subject>>,
 }
 
@@ -62,6 +63,7 @@ impl<'a> Lookup<'a> {
             spent: Cell::new(0),
             targets: RefCell::default(),
             modules: RefCell::default(),
+            exported: RefCell::default(),
             consulted: RefCell::default(),
         }
     }
@@ -93,7 +95,8 @@ impl<'a> Lookup<'a> {
     }
 
     pub fn may_have(&self, function: Mfa) -> bool {
-        self.module_of(function).may_have(function.name, function.arity)
+        let find = || self.module_of(function).may_have(function.name, function.arity);
+        *self.exported.borrow_mut().entry(function).or_insert_with(find)
     }
 
     pub fn definition(&self, function: Mfa) -> Option<Arc<Definition>> {

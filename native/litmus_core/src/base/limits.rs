@@ -84,6 +84,8 @@ pub const COUNTED_NODES: usize = 3_000;
 pub const RAISING_HELPER_FUEL: u64 = 60;
 /// The multiple of a call's allowance at which it is given up for the callee's summary.
 pub const CALL_OVERRUN: u64 = 2;
+/// The steps that evaluating a callee again is expected to take, for each in its own text.
+pub const STEPS_FOR_EACH_OWN: u64 = 3;
 /// The allowances that a cycle of the project's functions may use before it gets a dependency's.
 pub const CYCLE_ALLOWANCES: u64 = 10;
 /// Nesting of the evaluation, across closures and callees.

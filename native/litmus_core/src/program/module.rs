@@ -62,6 +62,8 @@ pub struct Solved {
     pub cycle: Option<Trace>,
     /// What its own text does at each site, for a function of the project that is in no cycle.
     pub sites: Option<Effects>,
+    /// The steps that its own text took, for each of its clauses.
+    pub steps: u64,
 }
 
 impl Module {

@@ -13,7 +13,7 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
-stored! { struct Solved { outcome, component, members, cycle, sites } }
+stored! { struct Solved { outcome, component, members, cycle, sites, steps } }
 
 pub struct Batch {
     /// How many summaries it began with.

@@ -6,7 +6,6 @@ use crate::analysis::lookup::Lookup;
 use crate::analysis::lookup::Summary;
 use crate::domain::effects::Effects;
 use crate::domain::effects::{Event, Fact};
-use crate::domain::ir::Expr;
 use crate::domain::ir::{Mark, Marked};
 use crate::domain::shape::{Origins, Shape};
 use crate::program::Definition;
@@ -53,9 +52,7 @@ pub fn observe(lookup: &Lookup, definition: &Definition, given: Option<&[Shape]>
 
 fn may_pass_to_a_bound(lookup: &Lookup, definition: &Definition) -> bool {
     let forwards = |fact: &Fact| matches!(fact.event, Event::Forwards(_));
-    let mut is_computed = false;
-    definition.function.body.walk(&mut |expr| is_computed |= matches!(expr, Expr::Apply(_)));
-    is_computed || definition.function.calls.iter().filter(|callee| !lookup.world.is_cut(**callee)).any(|callee| {
+    definition.function.computes_a_callee() || definition.function.calls.iter().filter(|callee| !lookup.world.is_cut(**callee)).any(|callee| {
         let found = lookup.target(*callee, callee.module == definition.mfa().module).definition();
         found.is_some_and(|found| {
             !found.declared.parameters.is_empty()

@@ -7,6 +7,7 @@ use crate::domain::effects::{
     Action, Callback, Demand, Effects, Event, Fact, Outcome, Reason, Shield, Trace, Usage,
 };
 use crate::domain::shape::{Address, Kinds, Origins, Shape, Supply};
+use crate::program::Definition;
 use std::sync::Arc;
 
 impl Interpreter<'_> {
@@ -69,7 +70,7 @@ impl Interpreter<'_> {
         let handed: Vec<(Callback, Trace)> =
             handed.map(|(callback, trace)| (callback.clone(), trace.clone())).collect();
         for (callback, trace) in handed {
-            let via = Via::new(trace.first().site, trace.first().action.clone());
+            let via = Via::first_of(&trace);
             let given = Shape::opaque(Kinds::ALL, Origins::result_of(callback.source));
             let outcome =
                 self.isolated(|this| this.escape_closures(&callback.passed, &given, &via));
@@ -83,19 +84,31 @@ impl Interpreter<'_> {
         self.spend(args);
         self.spend(std::slice::from_ref(&summary.value));
         self.fuel.spend(summary.effects.facts().len() as u64 / 2);
+        let produced = self.supply(&summary.effects, args, Some(via));
+        summary.value.substitute(&Supply { args, produced: &produced })
+    }
+
+    /// Adds the effects that these become with the arguments, and gives the code that running the
+    /// callbacks produces. With no `via`, the effects are those of the function in hand.
+    fn supply(
+        &mut self,
+        effects: &Effects,
+        args: &[Shape],
+        via: Option<&Via>,
+    ) -> [Shape; Origins::SOURCE_COUNT] {
         let is_supplied = |value: &Shape| value.all_origins().meets(Origins::SUPPLIED);
         let mut produced = [Shape::NONE; Origins::SOURCE_COUNT];
-        let needs_arguments = summary.effects.facts().iter().any(|fact| match &fact.event {
+        let needs_arguments = effects.facts().iter().any(|fact| match &fact.event {
             Event::Failure(_, _, value) => is_supplied(value),
             event => matches!(event, Event::Runs(_) | Event::Forwards(_)),
         });
         if !needs_arguments {
-            self.relay(&summary.effects, Some(via));
-            return summary.value.substitute(&Supply { args, produced: &produced });
+            self.relay(effects, via);
+            return produced;
         }
-        self.run_callbacks(summary, args, &mut produced, via);
+        self.run_callbacks(effects, args, &mut produced, via);
         let supply = Supply { args, produced: &produced };
-        for fact in summary.effects.facts() {
+        for fact in effects.facts() {
             match &fact.event {
                 Event::Runs(_) | Event::Forwards(_) => {}
                 Event::Failure(class, tier, value) if is_supplied(value) => {
@@ -104,23 +117,53 @@ impl Interpreter<'_> {
                         *tier,
                         value.substitute(&supply).truncate(limits::FAILURE_DEPTH),
                     );
-                    self.record(&event, Some(via), Some(&fact.trace));
+                    self.record(&event, via, Some(&fact.trace));
                 }
-                event => self.record(event, Some(via), Some(&fact.trace)),
+                event => self.record(event, via, Some(&fact.trace)),
             }
         }
-        summary.value.substitute(&supply)
+        produced
+    }
+
+    /// What the function's `sites` become if nobody supplies the modules that they await. None if
+    /// that makes it unknown, which evaluating its text again may avoid.
+    pub(super) fn resume_unsupplied(
+        &mut self,
+        definition: &Definition,
+        value: &Shape,
+        sites: &Effects,
+    ) -> Option<Effects> {
+        let is_awaiting =
+            |event: &Event| matches!(event, Event::Runs(callback) if callback.awaits_module());
+        let follows = |event: &Event| match event {
+            Event::Runs(callback) => {
+                callback.source != callback.argument()
+                    || callback.passed.all_origins().meets(Origins::RESULTS)
+            }
+            Event::Failure(_, _, value) => value.all_origins().meets(Origins::RESULTS),
+            _ => false,
+        };
+        let open = sites.map(|fact| {
+            Some(fact.event.clone()).filter(|event| is_awaiting(event) || follows(event))
+        });
+        self.effects =
+            sites.map(|fact| Some(fact.event.clone()).filter(|event| !is_awaiting(event)));
+        let args = super::unsupplied(definition.mfa().arity);
+        self.supply(&open, &args, None);
+        let outcome = Outcome { value: value.clone(), effects: std::mem::take(&mut self.effects) };
+        let effects = self.correct(definition, outcome, &args).effects;
+        (sites.has(&Event::Unknown) || !effects.has(&Event::Unknown)).then_some(effects)
     }
 
     /// Runs the callbacks until the code that they return, or fail with, stops growing.
     fn run_callbacks(
         &mut self,
-        summary: &Outcome,
+        effects: &Effects,
         args: &[Shape],
         produced: &mut [Shape],
-        via: &Via,
+        via: Option<&Via>,
     ) {
-        let callbacks: Vec<(&Callback, &Trace)> = summary.effects.callbacks().collect();
+        let callbacks: Vec<(&Callback, &Trace)> = effects.callbacks().collect();
         let mut last = vec![(Shape::NONE, Shape::NONE); callbacks.len()];
         for round in 0.. {
             let mut grew = false;
@@ -134,7 +177,13 @@ impl Interpreter<'_> {
                 if inputs == *last {
                     continue;
                 }
-                let value = self.run_callback(callback, trace, &inputs, via);
+                let value = match via {
+                    Some(via) => self.run_callback(callback, trace, &inputs, via),
+                    None => {
+                        let rest = trace.rest().unwrap_or(trace);
+                        self.run_callback(callback, rest, &inputs, &Via::first_of(trace))
+                    }
+                };
                 let (source, code) = match callback.usage {
                     Usage::Field(_) if value.is_none() => (callback.source, value),
                     Usage::Field(_) => (callback.source, value.anything_from()),

@@ -172,13 +172,15 @@ impl Interpreter<'_> {
         observed: bool,
     ) -> Shape {
         let outer = std::mem::replace(&mut self.frame, Frame::of(body, observed));
+        let is_own = body.place.function == self.root && !self.is_active(self.root);
+        let was_own = std::mem::replace(&mut self.fuel.is_own, is_own);
         bound.iter().for_each(|(slot, shape)| self.set(*slot, shape.clone()));
         self.spend(args);
         self.fuel.spend((bound.len() + body.clauses.len() / 2) as u64);
         self.fuel.depth += 1;
         let value = self.choose(&body.clauses, args, None, Some(Construct::Function), body.line);
         self.fuel.depth -= 1;
-        self.frame = outer;
+        (self.frame, self.fuel.is_own) = (outer, was_own);
         value
     }
 

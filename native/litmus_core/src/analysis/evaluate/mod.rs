@@ -58,34 +58,51 @@ use std::sync::Arc;
 
 type Shapes = SmallVec<[Shape; 4]>;
 
-/// The summary of a function, given what `lookup` has for its callees. For one of the project's,
-/// which is likely to be asked about, also what its text does at each site.
-pub fn summarize(lookup: &Lookup, definition: &Definition) -> (Outcome, Option<Effects>) {
-    let args: Vec<Shape> = (0..definition.mfa().arity).map(Shape::argument).collect();
-    let mut interpreter = Interpreter::new(lookup, &definition.function.body);
-    if !definition.owner().explains_unknowns() {
-        let mut outcome = interpreter.run_definition(definition, &args);
-        outcome.saturate();
-        return (outcome, None);
-    }
-    interpreter.effects = Effects::by_site();
-    let value = interpreter.run_text(definition, &args, false);
-    lookup.spend(interpreter.fuel.steps());
-    let effects = std::mem::take(&mut interpreter.effects);
-    let Outcome { value, effects: sites } =
-        interpreter.correct(definition, Outcome { value, effects }, &args);
-    let mut effects = Effects::default();
-    effects.extend(&sites, None);
-    interpreter.add_declared(definition, &mut effects);
-    (Outcome { value, effects }, Some(sites))
+/// What one evaluation of a function for its summary gives. The fields are those of [`Solved`].
+pub struct Summarized {
+    pub outcome: Outcome,
+    pub sites: Option<Effects>,
+    pub steps: u64,
 }
 
-/// What [`watch`] would find for any arguments, if the summary's own evaluation has shown it.
+/// The summary of a function, given what `lookup` has for its callees. For one of the project's,
+/// which is likely to be asked about, also what its text does at each site.
+pub fn summarize(lookup: &Lookup, definition: &Definition) -> Summarized {
+    let args: Vec<Shape> = (0..definition.mfa().arity).map(Shape::argument).collect();
+    let mut interpreter = Interpreter::new(lookup, &definition.function.body);
+    let (outcome, sites) = if definition.owner().explains_unknowns() {
+        interpreter.effects = Effects::by_site();
+        let value = interpreter.run_text(definition, &args, false);
+        lookup.spend(interpreter.fuel.steps());
+        let effects = std::mem::take(&mut interpreter.effects);
+        let Outcome { value, effects: sites } =
+            interpreter.correct(definition, Outcome { value, effects }, &args);
+        let mut effects = Effects::default();
+        effects.extend(&sites, None);
+        interpreter.add_declared(definition, &mut effects);
+        (Outcome { value, effects }, Some(sites))
+    } else {
+        let mut outcome = interpreter.run_definition(definition, &args);
+        outcome.saturate();
+        (outcome, None)
+    };
+    let clauses = definition.function.body.clauses.len().max(1) as u64;
+    Summarized { outcome, sites, steps: interpreter.fuel.own_steps() / clauses }
+}
+
+/// What the function does at each site on any arguments, if the summary's own evaluation has shown
+/// that. The calls that it put off until a caller supplies their module are made now.
 pub fn recalled(lookup: &Lookup, definition: &Definition, solved: &Solved) -> Option<Effects> {
-    let awaits = solved.outcome.effects.callbacks().any(|(callback, _)| callback.awaits_module());
-    let mut sites = solved.sites.clone().filter(|_| !awaits)?;
-    Interpreter::new(lookup, &definition.function.body).expose(&mut sites);
-    Some(sites)
+    let sites = solved.sites.as_ref()?;
+    let mut interpreter = Interpreter::new(lookup, &definition.function.body);
+    let mut effects = match sites.callbacks().any(|(callback, _)| callback.awaits_module()) {
+        // What such a call returns matters most in the text that makes it.
+        true if definition.function.computes_a_callee() => return None,
+        true => interpreter.resume_unsupplied(definition, &solved.outcome.value, sites)?,
+        false => sites.clone(),
+    };
+    interpreter.expose(&mut effects);
+    Some(effects)
 }
 
 /// Arguments that no caller supplies, so that nothing is put off until one does.
@@ -106,7 +123,10 @@ pub fn exposed(
     let summary = &solved.outcome.effects;
     let awaits = summary.callbacks().any(|(callback, _)| callback.awaits_module());
     let any = unsupplied(definition.mfa().arity);
-    let mut effects = match (given, watched) {
+    let resumed = (awaits && given.is_none() && watched.is_none())
+        .then(|| recalled(lookup, definition, solved))
+        .flatten();
+    let mut effects = match (given, watched.or(resumed.as_ref())) {
         (None, _) if !awaits => summary.clone(),
         (_, Some(watched)) => {
             let mut effects = Effects::default();
@@ -194,6 +214,10 @@ struct Via {
 impl Via {
     fn new(site: Site, action: Action) -> Via {
         Via { site, action, step: OnceCell::new() }
+    }
+
+    fn first_of(trace: &Trace) -> Via {
+        Via::new(trace.first().site, trace.first().action.clone())
     }
 
     fn step(&self) -> &Arc<Step> {

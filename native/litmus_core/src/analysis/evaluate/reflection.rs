@@ -49,12 +49,16 @@ impl Interpreter<'_> {
     pub(super) fn offer(&mut self, call: Applied, demand: Demand) -> Shape {
         let mut result = self.call_modules_named(call);
         if call.modules.opaque_kinds().meets(Kinds::OTHER_ATOM) {
-            let source = (call.modules.origins(), call.modules.address());
+            // The named ones have been called, so the caller is left only those that it supplies.
+            let (origins, address) = (call.modules.origins(), call.modules.address());
+            let modules =
+                &Shape::opaque(Kinds::OTHER_ATOM, origins & Origins::SUPPLIED).at(address);
+            let packed = Applied { modules, ..call }.packed();
             result.include(&self.run_supplied(
-                source,
+                (origins, address),
                 call.usage(),
                 demand,
-                &call.packed(),
+                &packed,
                 &call.via(),
             ));
         }
@@ -174,8 +178,8 @@ impl Interpreter<'_> {
 
     fn call_name_on_named(&mut self, name: Atom, args: &[Shape], call: Applied) -> Shape {
         let has_it = |module: &Atom| {
-            self.lookup.outline(*module).exists()
-                && self.lookup.may_have(Mfa::new(*module, name, args.len()))
+            self.lookup.may_have(Mfa::new(*module, name, args.len()))
+                && self.lookup.outline(*module).exists()
         };
         let mut modules: Vec<Atom> = call.modules.named_modules().filter(has_it).collect();
         // A value that may be any of many schemas is as good as any schema, and those are joined once.

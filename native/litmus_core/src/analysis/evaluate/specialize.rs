@@ -103,7 +103,7 @@ impl Interpreter<'_> {
         if !self.explains_unknowns && self.effects.has(&Event::Unknown) {
             return false;
         }
-        self.fuel.affords(definition.function.body.size)
+        self.fuel.affords(definition.function.body.size, solved.steps)
     }
 
     pub(super) fn specialize(

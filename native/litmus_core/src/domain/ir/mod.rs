@@ -373,6 +373,13 @@ impl Body {
 }
 
 impl Function {
+    /// Whether its text has a call whose module or name is a value.
+    pub fn computes_a_callee(&self) -> bool {
+        let mut found = false;
+        self.body.walk(&mut |expr| found |= matches!(expr, Expr::Apply(_)));
+        found
+    }
+
     /// A function that stands for many others. It is in no file.
     pub fn joining(mfa: Mfa, role: Role) -> Function {
         Function {
