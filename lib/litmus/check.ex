@@ -33,7 +33,7 @@ defmodule Litmus.Check do
     case Engine.contracts(Enum.uniq(Map.keys(sources) ++ Sources.behaviours()), opts) do
       {:ok, answers} ->
         {whole, promised} = subjects(answers, sources)
-        found = check(whole, opts) ++ check(promised, [promised: true] ++ opts)
+        found = check(whole, opts) ++ check(promised, [promised: true, defects: false] ++ opts)
         stray = Stray.findings(ebin, &source_file(&1, sources))
         found ++ stray ++ Spelling.of_tags(fn -> contracts(answers) end) ++ Spelling.behind(found)
 

@@ -55,12 +55,13 @@ defmodule Litmus.Engine do
 
   @doc """
   Each function's causes and marked blocks. With `promised: true`, only the functions that
-  have a marked block or that a contract names are analysed and listed, and their own `causes`
-  have no defects. Nor have any with `defects: false`.
+  have a marked block or that a contract names are analysed and listed. With `defects: false`, no
+  function has defects in its `info` or its own `causes`.
   """
   @spec survey([module], [option]) :: answers(Answer.t())
   def survey(modules, opts \\ []) do
-    ask_each({:survey, Keyword.take(opts, [:paths, :promised])}, modules, opts)
+    wanted = Keyword.merge([defects: true], Keyword.take(opts, [:paths, :promised, :defects]))
+    ask_each({:survey, wanted}, modules, opts)
   end
 
   @doc "The lints of the functions that no macro wrote, for less than a survey costs."
@@ -105,8 +106,7 @@ defmodule Litmus.Engine do
 
   defp ask_each(question, modules, opts) do
     with {:ok, answers} <- ask(question, modules, opts) do
-      defects? = Keyword.get(opts, :defects, true)
-      {:ok, Map.new(answers, fn {module, bytes} -> {module, Unpack.answer(bytes, defects?)} end)}
+      {:ok, Map.new(answers, fn {module, bytes} -> {module, Unpack.answer(bytes)} end)}
     end
   end
 

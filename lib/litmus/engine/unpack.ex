@@ -3,12 +3,12 @@ defmodule Litmus.Engine.Unpack do
   # Turns what the engine sends into the terms of `Litmus.Engine.Answer`. Causes come as tables of
   # their parts, and share those parts here too, which keeps a large answer small.
 
-  @doc "One module's answer. Without `defects?`, its functions' own causes have no defects."
-  @spec answer(binary, boolean) :: {:ok, term} | {:error, term}
-  def answer(bytes, defects?) do
+  @doc "One module's answer."
+  @spec answer(binary) :: {:ok, term} | {:error, term}
+  def answer(bytes) do
     case :erlang.binary_to_term(bytes) do
       {:ok, %{functions: functions} = survey} ->
-        {:ok, %{survey | functions: Enum.map(functions, &function(&1, defects?))}}
+        {:ok, %{survey | functions: Enum.map(functions, &function/1)}}
 
       {:ok, [{_name, _arity, _level, _info} | _others] = summaries} ->
         {:ok, for({name, arity, level, info} <- summaries, do: {name, arity, level, info(info)})}
@@ -32,32 +32,30 @@ defmodule Litmus.Engine.Unpack do
     }
   end
 
-  defp function(function, defects?) do
+  defp function(function) do
     Map.new(function, fn
       {:info, info} -> {:info, info(info)}
-      {:causes, causes} -> {:causes, causes(causes, defects?)}
+      {:causes, causes} -> {:causes, causes(causes)}
       {:lints, lints} -> {:lints, Enum.map(lints, &lint/1)}
       {key, all} when key in [:blocks, :shown, :passed] -> {key, Enum.map(all, &with_causes/1)}
       other -> other
     end)
   end
 
-  defp lint({:can_only_fail, line, causes}), do: {:can_only_fail, line, causes(causes, true)}
+  defp lint({:can_only_fail, line, causes}), do: {:can_only_fail, line, causes(causes)}
   defp lint(other), do: other
 
-  defp with_causes(item), do: %{item | causes: causes(item.causes, true)}
+  defp with_causes(item), do: %{item | causes: causes(item.causes)}
 
-  defp causes([], _defects?), do: []
+  defp causes([]), do: []
 
-  defp causes({places, steps, paths, effects, causes}, defects?) do
+  defp causes({places, steps, paths, effects, causes}) do
     {places, effects} = {List.to_tuple(places), List.to_tuple(effects)}
     steps = table(steps, &step(&1, places))
     paths = table(paths, fn path -> Enum.map(path, &elem(steps, &1)) end)
 
     for <<effect::32, path::32 <- causes>>,
-        effect = elem(effects, effect),
-        defects? or not match?({:defect, _exception}, effect),
-        do: %{effect: effect, path: elem(paths, path)}
+      do: %{effect: elem(effects, effect), path: elem(paths, path)}
   end
 
   defp step({place, line, action, blame}, places) do

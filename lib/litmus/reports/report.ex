@@ -43,14 +43,14 @@ defmodule Litmus.Reports.Report do
           models: [Models.note()]
         }
 
-  @spec new(CLI.Project.t(), Selection.t(), boolean) :: t
-  def new(project, selection, defects?) do
+  @spec new(CLI.Project.t(), Selection.t()) :: t
+  def new(project, selection) do
     profiles =
       Enum.sort_by(selection.chosen, fn %{mfa: {module, name, arity}} ->
         {inspect(module), name, arity}
       end)
 
-    shown = for profile <- profiles, do: {profile, causes(profile, defects?)}
+    shown = for profile <- profiles, do: {profile, causes(profile)}
     index = CallPath.index(Enum.flat_map(shown, &elem(&1, 1)))
 
     entries =
@@ -105,10 +105,9 @@ defmodule Litmus.Reports.Report do
     unless own?, do: inspect(writer)
   end
 
-  defp causes(profile, defects?) do
+  defp causes(profile) do
     profile.causes
     |> Enum.filter(fn
-      %{effect: {:defect, _exception}} -> defects?
       %{effect: {:callback, _position, _how}} -> false
       %{effect: effect} -> effect != :diverges
     end)

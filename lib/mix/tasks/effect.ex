@@ -59,7 +59,7 @@ defmodule Mix.Tasks.Effect do
       selection =
         Report.Selection.new!(project, targets, reach(opts), paths: paths?, defects: defects?)
 
-      report = Report.new(project, selection, defects?)
+      report = Report.new(project, selection)
       CLI.emit(render(opts[:format], report, selection, opts), opts)
     end)
   end

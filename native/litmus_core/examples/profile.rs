@@ -6,17 +6,20 @@
 //!
 //! Modules in the folders after `--` are read only as callees. Those in the system's library
 //! folders count as the toolchain's, those in the first folder as the project's, and the rest as
-//! dependencies, to which the models apply as their `.app` files say.
+//! dependencies, to which the models apply as their `.app` files say. With `LITMUS_CACHE=FILE` the
+//! cache is read from that file and written to it. No module is then seen to change.
 
 use litmus_core::base::error::ModuleError;
 use litmus_core::base::name::Atom;
 use litmus_core::base::workers;
 use litmus_core::domain::models::{self, Installed, ModelFile};
 use litmus_core::domain::{Owner, RawReasons};
-use litmus_core::program::{Assumptions, Loaded, Loader, Program, Settings, Source, World};
+use litmus_core::program::{Assumptions, Cache, Loaded, Loader, Program, Settings, Source, World};
 use litmus_core::query::question::{self, Question};
 use std::collections::BTreeMap;
 use std::error::Error;
+use std::fs::File;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
@@ -96,7 +99,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let question = match flag.as_deref().and_then(Path::to_str) {
         None => Question::Summaries,
         Some("--lints") => Question::Lints,
-        Some("--survey") => Question::Details { paths: false, promised: false },
+        Some("--survey") => Question::Details { paths: false, promised: false, defects: false },
         Some(other) => return Err(format!("unknown option {other}").into()),
     };
     let [priv_dir, folders @ ..] = &*args else {
@@ -123,12 +126,20 @@ fn main() -> Result<(), Box<dyn Error>> {
     let analysis = workers::builder().spawn(move || {
         let (start, program) =
             (Instant::now(), Program::new(Arc::new(models), raw_reasons, Settings::default()));
-        let assumptions = Assumptions::default();
-        let answers =
-            question::answer(&World::open(&program, &loader, &assumptions), question, &modules);
+        let (assumptions, file) = (Assumptions::default(), env::var_os("LITMUS_CACHE"));
+        let stored = file.as_ref().and_then(|file| Cache::decode(fs::read(file).ok()?.into(), 0));
+        *program.cache.lock() = stored.unwrap_or_default();
+        let world = World::open(&program, &loader, &assumptions);
+        let answers = question::answer(&world, question, &modules);
+        if let Some(file) = file {
+            world.store_summaries();
+            let mut out = File::create(file)?;
+            program.cache.lock().encode(0).iter().try_for_each(|piece| out.write_all(piece))?;
+        }
         println!("{} modules, {} nodes, {:?}", answers.len(), program.nodes(), start.elapsed());
+        io::Result::Ok(())
     });
-    analysis?.join().map_err(|_| "the analysis panicked".into())
+    Ok(analysis?.join().map_err(|_| "the analysis panicked")??)
 }
 
 fn files(folders: &[PathBuf], extension: &str) -> Files {

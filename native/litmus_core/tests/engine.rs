@@ -54,11 +54,11 @@ fn an_edit_two_calls_away_changes_the_answer() {
 fn a_stored_cache_answers_without_loading_until_the_code_changes() {
     let (mut memory, first, second) = (chain(), program(), program());
     let cold = memory.ask(&first, Question::Summaries, "a");
-    let stored = first.cache.lock().encode(7);
-    assert!(Cache::decode(&stored, 8).is_none());
-    assert!(Cache::decode(&stored[..stored.len() - 1], 7).is_none());
+    let stored = file(&first.cache.lock(), 7);
+    assert!(Cache::decode(stored.clone().into(), 8).is_none());
+    assert!(Cache::decode(stored[..stored.len() - 1].to_vec().into(), 7).is_none());
 
-    *second.cache.lock() = Cache::decode(&stored, 7).unwrap();
+    *second.cache.lock() = Cache::decode(stored.into(), 7).unwrap();
     memory.loads.store(0, Ordering::Relaxed);
     assert_eq!(memory.ask(&second, Question::Summaries, "a"), cold);
     assert_eq!(memory.loads.load(Ordering::Relaxed), 0);

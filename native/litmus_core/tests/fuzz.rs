@@ -20,7 +20,7 @@ use support::*;
 
 const QUICK_CASES: u64 = 400;
 const SEED_BYTES: usize = 12_000;
-const SURVEY: Question = Question::Details { paths: true, promised: false };
+const SURVEY: Question = Question::Details { paths: true, promised: false, defects: true };
 
 fn fuzz(name: &str, mut case: impl FnMut(&mut Rng) + Send) {
     let seconds = env::var("LITMUS_FUZZ_SECONDS").ok().and_then(|text| text.parse().ok());
@@ -184,11 +184,11 @@ fn caches() {
         program(),
     );
     memory.ask(&program, Question::Summaries, "a");
-    let stored = program.cache.lock().encode(0);
+    let stored = file(&program.cache.lock(), 0);
     fuzz("caches", |rng| {
         // With a right checksum, so that the damage reaches the decoder.
         let body = damage(&stored[8..], rng);
-        let cache = Cache::decode(&[&digest(&body).to_be_bytes()[..], &body].concat(), 0);
-        assert!(cache.is_none_or(|cache| Cache::decode(&cache.encode(0), 0).is_some()));
+        let cache = Cache::decode([&digest(&body).to_be_bytes()[..], &body].concat().into(), 0);
+        assert!(cache.is_none_or(|cache| Cache::decode(file(&cache, 0).into(), 0).is_some()));
     });
 }

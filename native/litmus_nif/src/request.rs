@@ -55,8 +55,8 @@ impl Request {
                 Word("results") => Wanted::Answers(Question::Results),
                 Tuple([Word("survey"), options]) => Wanted::Answers(Question::Details {
                     paths: options.is_set("paths"),
-
                     promised: options.is_set("promised"),
+                    defects: options.is_set("defects"),
                 }),
                 Word("whitelist") => Wanted::Whitelist,
                 Word("warm_up") => Wanted::WarmUp,

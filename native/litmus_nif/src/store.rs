@@ -4,7 +4,8 @@
 //! failure to write one only costs time.
 
 use litmus_core::program::Cache;
-use std::fs;
+use std::fs::{self, File};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -16,14 +17,16 @@ pub fn file(dir: &Path, toolchain: &str) -> PathBuf {
 }
 
 pub fn read(file: &Path, version: u64) -> Option<Cache> {
-    Cache::decode(&crate::files::read(file).ok()?, version)
+    Cache::decode(crate::files::read(file).ok()?.into(), version)
 }
 
 pub fn write(file: &Path, cache: &mut Cache, version: u64) {
     let Some(dir) = file.parent().filter(|_| std::mem::take(&mut cache.unsaved)) else { return };
     let temporary = file.with_extension(format!("{}.partial", std::process::id()));
     let written =
-        fs::create_dir_all(dir).and_then(|()| fs::write(&temporary, cache.encode(version)));
+        fs::create_dir_all(dir).and_then(|()| File::create(&temporary)).and_then(|mut out| {
+            cache.encode(version).iter().try_for_each(|piece| out.write_all(piece))
+        });
     if written.and_then(|()| fs::rename(&temporary, file)).is_err() {
         drop(fs::remove_file(&temporary));
     }

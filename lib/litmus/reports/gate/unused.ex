@@ -61,7 +61,12 @@ defmodule Litmus.Reports.Gate.Unused do
       for {target, summary} <- Settings.load().assume,
           do: {target, %{summary | tags: List.wrap(marks[target]) ++ summary.tags}}
 
-    answers = Project.survey!(project, Project.modules(project), assume: assume, cache_dir: nil)
+    answers =
+      Project.survey!(project, Project.modules(project),
+        assume: assume,
+        cache_dir: nil,
+        defects: false
+      )
 
     seen =
       for {module, {:ok, answer}} <- answers,

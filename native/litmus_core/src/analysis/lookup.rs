@@ -225,9 +225,9 @@ impl<'a> Lookup<'a> {
         let hub = Subject::Function(hub.mfa());
         for member in others.iter().map(|member| Subject::Function(member.mfa())) {
             self.consult(member);
-            self.world.depend(member, vec![hub]);
+            self.world.depend(member, &[hub]);
         }
-        self.world.depend(hub, self.take_consulted());
+        self.world.depend(hub, &self.take_consulted());
     }
 
     pub fn take_consulted(&self) -> Vec<Subject> {

@@ -1,6 +1,7 @@
 //! Names, terms, `.beam` files, limits and threads. Nothing here knows what the code means.
 
 pub(crate) mod beam;
+pub mod bytes;
 pub mod error;
 pub mod limits;
 pub mod name;

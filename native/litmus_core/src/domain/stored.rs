@@ -1,4 +1,4 @@
-//! Summaries as bytes. A part that many share, such as a step of a path, is written once and
+//! Summaries and the cache as bytes. A part that many share, such as a step of a path, is written once and
 //! referred to by its offset, so that one summary can be read without the others.
 
 use super::ir::{Lambda, Line};
@@ -23,6 +23,27 @@ pub trait Linker {
     fn first_line(&self, function: Mfa) -> Option<Line>;
 }
 
+/// For what names no code.
+pub struct Unlinked;
+
+impl Linker for Unlinked {
+    fn lambda(&self, _function: Mfa, _id: u64) -> Option<Arc<Lambda>> {
+        None
+    }
+
+    fn stream(&self, _id: u64) -> Option<Arc<Entry>> {
+        None
+    }
+
+    fn stamp(&self, _module: Atom) -> u64 {
+        0
+    }
+
+    fn first_line(&self, _function: Mfa) -> Option<Line> {
+        None
+    }
+}
+
 /// What makes two parts the same one.
 #[derive(PartialEq, Eq, Hash)]
 pub enum Identity {
@@ -32,6 +53,8 @@ pub enum Identity {
     Shape(Shape),
     /// It has to stay alive for as long as the writer.
     Address(*const ()),
+    /// Only one thing refers to it.
+    Unshared,
 }
 
 pub struct Writer<'a> {
@@ -42,6 +65,8 @@ pub struct Writer<'a> {
     /// The parts that are being written, the innermost last.
     open: Vec<u8>,
     offsets: FxHashMap<Identity, usize>,
+    /// Most parts are known by their address, which takes less room in a table of its own.
+    addresses: FxHashMap<*const (), usize>,
 }
 
 /// The shared parts that have been read, by offset.
@@ -58,8 +83,8 @@ pub struct Reader<'a> {
 
 impl<'a> Writer<'a> {
     pub fn new(linker: &'a dyn Linker) -> Writer<'a> {
-        let (bytes, open, offsets) = Default::default();
-        Writer { linker, failed: false, bytes, open, offsets }
+        let (bytes, open, offsets, addresses) = Default::default();
+        Writer { linker, failed: false, bytes, open, offsets, addresses }
     }
 
     /// Writes a part by itself, and gives its offset.
@@ -72,14 +97,23 @@ impl<'a> Writer<'a> {
     }
 
     pub fn offset(&self, identity: &Identity) -> Option<usize> {
-        self.offsets.get(identity).copied()
+        match identity {
+            Identity::Address(address) => self.addresses.get(address).copied(),
+            Identity::Unshared => None,
+            _ => self.offsets.get(identity).copied(),
+        }
     }
 
     /// The offset of a part, which is written unless it has been.
     pub fn once(&mut self, identity: Identity, write: impl FnOnce(&mut Self)) -> usize {
         self.offset(&identity).unwrap_or_else(|| {
             let offset = self.apart(write);
-            self.offsets.extend((!self.failed).then_some((identity, offset)));
+            match identity {
+                _ if self.failed => None,
+                Identity::Unshared => None,
+                Identity::Address(address) => self.addresses.insert(address, offset),
+                _ => self.offsets.insert(identity, offset),
+            };
             offset
         })
     }
@@ -93,9 +127,9 @@ impl<'a> Writer<'a> {
         items.iter().for_each(|item| item.write(self));
     }
 
-    fn text(&mut self, text: &str) {
-        text.len().write(self);
-        self.open.extend(text.as_bytes());
+    pub fn raw(&mut self, bytes: &[u8]) {
+        bytes.len().write(self);
+        self.open.extend(bytes);
     }
 }
 
@@ -136,11 +170,15 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn text(&mut self) -> Option<&'a str> {
+    pub fn raw(&mut self) -> Option<&'a [u8]> {
         let length: usize = self.next()?;
-        let text = self.bytes.get(self.at..)?.get(..length)?;
+        let bytes = self.bytes.get(self.at..)?.get(..length)?;
         self.at += length;
-        str::from_utf8(text).ok()
+        Some(bytes)
+    }
+
+    fn text(&mut self) -> Option<&'a str> {
+        str::from_utf8(self.raw()?).ok()
     }
 }
 
@@ -241,7 +279,7 @@ numbers! {
 
 impl Stored for String {
     fn write(&self, out: &mut Writer) {
-        out.text(self);
+        out.raw(self.as_bytes());
     }
 
     fn read(from: &mut Reader) -> Option<String> {
@@ -261,7 +299,7 @@ impl Stored for &'static str {
 
 impl Stored for Atom {
     fn write(&self, out: &mut Writer) {
-        out.shared(Identity::Name(*self), |out| out.text(self.as_str()));
+        out.shared(Identity::Name(*self), |out| out.raw(self.as_str().as_bytes()));
     }
 
     fn read(from: &mut Reader) -> Option<Atom> {

@@ -29,9 +29,14 @@ pub enum Subject {
     Listing(Atom, u8),
 }
 
+/// A subject's position in the cache. A large application has millions of references to one.
+pub(super) type Id = u32;
+
 #[derive(Default)]
 pub struct Cache {
-    pub(super) records: FxHashMap<Subject, Record>,
+    ids: FxHashMap<Subject, Id>,
+    /// A subject keeps its position when its record is dropped.
+    pub(super) slots: Vec<Slot>,
     pub(super) batches: FxHashMap<u32, Batch>,
     /// Some content changed while a question was being answered, so nothing may be kept.
     pub torn: bool,
@@ -39,10 +44,15 @@ pub struct Cache {
     pub unsaved: bool,
 }
 
+pub(super) struct Slot {
+    pub subject: Subject,
+    pub record: Option<Record>,
+    pub consulted: Box<[Id]>,
+}
+
 #[derive(Default)]
 pub struct Record {
     pub stamp: u64,
-    pub consulted: Vec<Subject>,
     /// An answer, and the line on which its function began.
     pub bytes: Vec<u8>,
     pub line: u32,
@@ -66,49 +76,94 @@ impl Subject {
 }
 
 impl Cache {
+    pub(super) fn new(slots: Vec<Slot>, batches: FxHashMap<u32, Batch>) -> Cache {
+        let ids = slots.iter().map(|slot| slot.subject).zip(0..).collect();
+        Cache { ids, slots, batches, ..Cache::default() }
+    }
+
     pub fn get(&self, subject: Subject) -> Option<&Record> {
-        self.records.get(&subject)
+        self.slot(subject)?.record.as_ref()
     }
 
     pub fn get_mut(&mut self, subject: Subject) -> Option<&mut Record> {
-        self.records.get_mut(&subject)
+        self.slots.get_mut(*self.ids.get(&subject)? as usize)?.record.as_mut()
+    }
+
+    /// What was consulted for a subject, in the order in which it was given.
+    pub fn consulted(&self, subject: Subject) -> impl Iterator<Item = Subject> {
+        let ids = self.slot(subject).into_iter().flat_map(|slot| &slot.consulted);
+        ids.map(|id| self.slots[*id as usize].subject)
+    }
+
+    pub(super) fn records(&mut self) -> impl Iterator<Item = &mut Record> {
+        self.slots.iter_mut().flat_map(|slot| &mut slot.record)
     }
 
     pub(super) fn stamps(&self, wanted: impl Fn(Subject) -> bool) -> Vec<(Subject, u64)> {
-        let records = self.records.iter().filter(|(subject, _)| wanted(**subject));
-        records.map(|(subject, record)| (*subject, record.stamp)).collect()
+        let slots = self.slots.iter().filter(|slot| wanted(slot.subject));
+        slots.filter_map(|slot| Some((slot.subject, slot.record.as_ref()?.stamp))).collect()
     }
 
     pub(super) fn note(&mut self, subject: Subject, stamp: u64) {
-        let record =
-            self.records.entry(subject).or_insert_with(|| Record { stamp, ..Record::default() });
+        let id = self.id(subject) as usize;
+        let record = self.slots[id].record.get_or_insert(Record { stamp, ..Record::default() });
         self.torn |= record.stamp != stamp;
     }
 
     pub(super) fn insert(&mut self, subject: Subject, record: Record) {
-        self.records.insert(subject, record);
+        let id = self.id(subject) as usize;
+        self.slots[id].record = Some(record);
         self.unsaved = true;
     }
 
+    pub(super) fn link(&mut self, subject: Subject, consulted: &[Subject]) {
+        let id = self.id(subject) as usize;
+        self.slots[id].consulted = consulted.iter().map(|read| self.id(*read)).collect();
+    }
+
+    pub(super) fn remove(&mut self, subject: Subject) {
+        let id = self.id(subject) as usize;
+        self.slots[id] = Slot::empty(subject);
+    }
+
     /// These subjects, and all that was derived from them.
-    pub(super) fn resting_on(&self, mut pending: Vec<Subject>) -> FxHashSet<Subject> {
-        let mut readers: FxHashMap<Subject, Vec<Subject>> = FxHashMap::default();
-        for (subject, record) in self.records.iter().filter(|_| !pending.is_empty()) {
-            record
-                .consulted
-                .iter()
-                .for_each(|read| readers.entry(*read).or_default().push(*subject));
+    pub(super) fn resting_on(&self, subjects: &[Subject]) -> Vec<Subject> {
+        let mut pending: Vec<Id> =
+            subjects.iter().flat_map(|each| self.ids.get(each)).copied().collect();
+        if pending.is_empty() {
+            return Vec::new();
+        }
+        let mut readers: Vec<Vec<Id>> = vec![Vec::new(); self.slots.len()];
+        for (slot, id) in self.slots.iter().zip(0..) {
+            slot.consulted.iter().for_each(|read| readers[*read as usize].push(id));
         }
         let mut found = FxHashSet::default();
-        while let Some(subject) = pending.pop() {
-            if found.insert(subject) {
-                pending.extend(readers.remove(&subject).unwrap_or_default());
+        while let Some(id) = pending.pop() {
+            if found.insert(id) {
+                pending.append(&mut readers[id as usize]);
             }
         }
-        found
+        found.into_iter().map(|id| self.slots[id as usize].subject).collect()
     }
 
     pub fn answer_bytes(&self) -> usize {
-        self.records.values().map(|record| record.bytes.len()).sum()
+        self.slots.iter().flat_map(|slot| &slot.record).map(|record| record.bytes.len()).sum()
+    }
+
+    fn slot(&self, subject: Subject) -> Option<&Slot> {
+        self.slots.get(*self.ids.get(&subject)? as usize)
+    }
+
+    fn id(&mut self, subject: Subject) -> Id {
+        *self.ids.entry(subject).or_insert_with(|| {
+            self.slots.push(Slot::empty(subject));
+            self.slots.len() as Id - 1
+        })
+    }
+}
+
+impl Slot {
+    fn empty(subject: Subject) -> Slot {
+        Slot { subject, record: None, consulted: Box::default() }
     }
 }

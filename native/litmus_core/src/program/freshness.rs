@@ -22,7 +22,8 @@ impl World<'_> {
         let cache = self.program.cache.lock();
         let parts =
             cache.stamps(|subject| subject.module().is_some_and(|name| changed.contains(&name)));
-        self.forget_summaries(&cache.resting_on(parts.into_iter().map(|(part, _)| part).collect()));
+        let parts: Vec<Subject> = parts.into_iter().map(|(part, _)| part).collect();
+        self.forget_summaries(&cache.resting_on(&parts));
         self.program.modules.write().retain(|name, _| !changed.contains(name));
     }
 
@@ -30,8 +31,8 @@ impl World<'_> {
     pub fn drop_outdated_records(&self) {
         let (changed, suspects) = self.differences();
         let mut cache = self.program.cache.lock();
-        let outdated = cache.resting_on(suspects);
-        cache.records.retain(|subject, _| !outdated.contains(subject));
+        let outdated = cache.resting_on(&suspects);
+        outdated.iter().for_each(|subject| cache.remove(*subject));
         self.forget_summaries(&outdated);
         // The parts that stand are now those of the new content.
         for name in changed {
@@ -64,18 +65,18 @@ impl World<'_> {
     }
 
     /// Records that a function's summary rests on these subjects.
-    pub fn depend(&self, function: Subject, consulted: Vec<Subject>) {
+    pub fn depend(&self, function: Subject, consulted: &[Subject]) {
         self.note_all(&[function]);
-        self.note_all(&consulted);
-        if let Some(record) = self.program.cache.lock().records.get_mut(&function) {
-            record.consulted = consulted;
-        }
+        self.note_all(consulted);
+        self.program.cache.lock().link(function, consulted);
     }
 
     /// Keeps an answer, or a step on the way to one.
-    pub fn keep(&self, subject: Subject, record: Record) {
-        self.note_all(&record.consulted);
-        self.program.cache.lock().insert(subject, record);
+    pub fn keep(&self, subject: Subject, record: Record, consulted: &[Subject]) {
+        self.note_all(consulted);
+        let mut cache = self.program.cache.lock();
+        cache.insert(subject, record);
+        cache.link(subject, consulted);
     }
 
     /// Gives a stamp to each of the subjects that has none yet. A module's is checked each time,
@@ -117,7 +118,7 @@ impl World<'_> {
         changed.into_iter().flatten().collect()
     }
 
-    fn forget_summaries(&self, subjects: &FxHashSet<Subject>) {
+    fn forget_summaries(&self, subjects: &[Subject]) {
         let modules = self.program.modules.read();
         for subject in subjects {
             if let Subject::Function(function) = subject {

@@ -4,6 +4,7 @@
 use super::cache::{Cache, Subject};
 use super::module::{Definition, Solved};
 use super::world::World;
+use crate::base::bytes::Bytes;
 use crate::base::limits;
 use crate::base::name::{Atom, Mfa};
 use crate::domain::ir::{Expr, Lambda, Line};
@@ -18,7 +19,7 @@ stored! { struct Solved { outcome, component, members, cycle, sites, steps } }
 pub struct Batch {
     /// How many summaries it began with.
     pub count: u32,
-    pub bytes: Arc<[u8]>,
+    pub bytes: Bytes,
 }
 
 /// What one question has read and solved.
@@ -68,10 +69,10 @@ impl World<'_> {
 }
 
 impl Cache {
-    fn add_batch(&mut self, bytes: Arc<[u8]>, offsets: &[(Mfa, u32)]) {
+    fn add_batch(&mut self, bytes: Bytes, offsets: &[(Mfa, u32)]) {
         let number = self.batches.keys().max().map_or(0, |last| last.wrapping_add(1));
         for (function, offset) in offsets {
-            if let Some(record) = self.records.get_mut(&Subject::Function(*function)) {
+            if let Some(record) = self.get_mut(Subject::Function(*function)) {
                 record.summary = Some((number, *offset));
             }
         }
@@ -83,7 +84,7 @@ impl Cache {
     /// Drops the batches that are mostly outdated, and then the least useful until the rest fit.
     fn thin_batches(&mut self) {
         let mut live: FxHashMap<u32, u32> = FxHashMap::default();
-        for (number, _) in self.records.values().filter_map(|record| record.summary) {
+        for (number, _) in self.records().filter_map(|record| record.summary) {
             *live.entry(number).or_default() += 1;
         }
         let mut ranked: Vec<(u32, u32)> =
@@ -97,8 +98,9 @@ impl Cache {
                 self.batches.insert(number, batch);
             }
         }
-        for record in self.records.values_mut() {
-            record.summary.take_if(|(number, _)| !self.batches.contains_key(number));
+        let kept: Vec<u32> = self.batches.keys().copied().collect();
+        for record in self.records() {
+            record.summary.take_if(|(number, _)| !kept.contains(number));
         }
     }
 }

@@ -7,7 +7,7 @@ use super::question::Question;
 use crate::analysis::evaluate;
 use crate::analysis::lookup::Lookup;
 use crate::base::term::Value;
-use crate::domain::effects::{Event, Tier};
+use crate::domain::effects::{Effects, Event, Tier};
 use crate::domain::ir::Role;
 use crate::domain::shape::Shape;
 use crate::program::Definition;
@@ -47,7 +47,11 @@ pub fn describe(
     };
     let watched = observed.as_ref().map(|observed| &observed.causes);
     let inferred = || Some(evaluate::exposed(lookup, definition, solved.as_ref()?, given, watched));
-    let effects = by_entry.map(|outcome| outcome.effects).or_else(inferred);
+    let wanted = |effects: Effects| match question {
+        Question::Details { defects: false, .. } => without_defects(&effects),
+        _ => effects,
+    };
+    let effects = by_entry.map(|outcome| outcome.effects).or_else(inferred).map(wanted);
     let is_stub = function.role == Role::Nif && definition.declared.raises.is_none();
     let is_unknown = is_stub && entry.is_none();
     let seen = answer::Seen {
@@ -57,7 +61,7 @@ pub fn describe(
         is_assumed: assumed.is_some(),
         lookup,
     };
-    let Question::Details { paths, promised } = question else { return seen.summary() };
+    let Question::Details { paths, .. } = question else { return seen.summary() };
     let mut observations = observed.unwrap_or_else(|| Observations {
         causes: effects.clone().unwrap_or_default(),
         ..Observations::default()
@@ -65,12 +69,11 @@ pub fn describe(
     for cycle in solved.iter().flat_map(|solved| &solved.cycle) {
         observations.causes.add_traced(&Event::Diverges, cycle);
     }
-    // No contract is about defects, and they are most of an answer.
-    if promised {
-        let is_defect = |event: &Event| matches!(event, Event::Failure(_, Tier::Defect, _));
-        observations.causes = observations
-            .causes
-            .map(|fact| Some(fact.event.clone()).filter(|event| !is_defect(event)));
-    }
+    observations.causes = wanted(observations.causes);
     seen.details(&observations, paths)
+}
+
+fn without_defects(effects: &Effects) -> Effects {
+    let is_defect = |event: &Event| matches!(event, Event::Failure(_, Tier::Defect, _));
+    effects.map(|fact| (!is_defect(&fact.event)).then(|| fact.event.clone()))
 }

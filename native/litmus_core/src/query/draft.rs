@@ -32,9 +32,10 @@ pub struct Open {
 /// The answer, if all of it still holds.
 pub fn known(world: &World, question: Question, name: Atom) -> Option<Vec<u8>> {
     let cache = world.program.cache.lock();
-    let listing = cache.get(Subject::Listing(name, question.number()))?;
-    let answers = listing.consulted.iter().filter(|subject| matches!(subject, Subject::Answer(..)));
-    let answers = answers.map(|subject| Some(&cache.get(*subject)?.bytes));
+    let subject = Subject::Listing(name, question.number());
+    let listing = cache.get(subject)?;
+    let answers = cache.consulted(subject).filter(|each| matches!(each, Subject::Answer(..)));
+    let answers = answers.map(|each| Some(&cache.get(each)?.bytes));
     Some(fill_last_list(&listing.bytes, &answers.collect::<Option<Vec<_>>>()?))
 }
 
@@ -130,15 +131,13 @@ impl Open {
         if unsolved.is_empty() {
             self.chain.iter().for_each(|each| lookup.consult(Subject::Function(each.mfa())));
             // Answers from when other functions led to them may still rest on this record.
-            let earlier = world
+            world
                 .program
                 .cache
                 .lock()
-                .get(self.arguments())
-                .map(|found| found.consulted.clone());
-            earlier.into_iter().flatten().for_each(|subject| lookup.consult(subject));
-            let consulted = lookup.take_consulted();
-            self.keep(world, self.arguments(), || Record { consulted, ..Record::default() });
+                .consulted(self.arguments())
+                .for_each(|subject| lookup.consult(subject));
+            self.keep(world, self.arguments(), Record::default, &lookup.take_consulted());
             self.given = Some(given);
         }
         unsolved
@@ -162,13 +161,13 @@ impl Open {
             unsolved.extend(missing);
             return None;
         }
-        self.keep(world, self.subject(definition), || Record {
+        let record = || Record {
             stamp: self.stamp(definition),
-            consulted: lookup.take_consulted(),
             bytes: bytes.clone(),
             line: definition.function.body.line,
             summary: None,
-        });
+        };
+        self.keep(world, self.subject(definition), record, &lookup.take_consulted());
         Some(bytes)
     }
 
@@ -185,17 +184,21 @@ impl Open {
         let answers: Vec<_> = self.functions.iter().flat_map(|(_, answer)| answer).collect();
         let whole = fill_last_list(&bytes, &answers);
         let consulted = self.functions.iter().map(|(each, _)| self.subject(each));
-        self.keep(world, Subject::Listing(name, self.question.number()), || Record {
-            consulted: consulted.chain([Subject::Module(name)]).collect(),
-            bytes,
-            ..Record::default()
-        });
+        let consulted: Vec<Subject> = consulted.chain([Subject::Module(name)]).collect();
+        let subject = Subject::Listing(name, self.question.number());
+        self.keep(world, subject, || Record { bytes, ..Record::default() }, &consulted);
         whole
     }
 
-    fn keep(&self, world: &World, subject: Subject, record: impl FnOnce() -> Record) {
+    fn keep(
+        &self,
+        world: &World,
+        subject: Subject,
+        record: impl FnOnce() -> Record,
+        consulted: &[Subject],
+    ) {
         if world.program.is_kept && self.question.is_kept() && !world.is_cancelled() {
-            world.keep(subject, record());
+            world.keep(subject, record(), consulted);
         }
     }
 

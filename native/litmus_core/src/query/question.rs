@@ -18,6 +18,8 @@ pub enum Question {
     Details {
         paths: bool,
         promised: bool,
+        /// Whether they are among a function's own causes and in its `info`. They are most of an answer.
+        defects: bool,
     },
     Contracts,
     /// These take no summary of a function that nothing calls.
@@ -33,7 +35,9 @@ impl Question {
             Question::Contracts => 1,
             Question::Results => 2,
             Question::Lints => 3,
-            Question::Details { paths, promised } => 4 + u8::from(paths) + 2 * u8::from(promised),
+            Question::Details { paths, promised, defects } => {
+                4 + u8::from(paths) + 2 * u8::from(promised) + 4 * u8::from(defects)
+            }
         }
     }
 

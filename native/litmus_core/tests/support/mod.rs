@@ -7,7 +7,7 @@ use litmus_core::base::workers;
 use litmus_core::domain::Owner;
 use litmus_core::domain::RawReasons;
 use litmus_core::domain::models::{self, Installed, ModelFile, Models};
-use litmus_core::program::{Assumptions, Loaded, Loader, Program, Settings, Source, World};
+use litmus_core::program::{Assumptions, Cache, Loaded, Loader, Program, Settings, Source, World};
 use litmus_core::query::question::{self, Question};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -146,4 +146,8 @@ pub fn beam_of_arity(module: &str, arity: usize, debug_info: &[u8]) -> Vec<u8> {
     let chunks =
         [(b"AtU8", &atoms[..]), (b"ExpT", &exports), (b"Dbgi", debug_info)].map(chunk).concat();
     [b"FOR1", &word(chunks.len() + 4)[..], b"BEAM", &chunks].concat()
+}
+
+pub fn file(cache: &Cache, version: u64) -> Vec<u8> {
+    cache.encode(version).iter().flat_map(|piece| piece.to_vec()).collect()
 }

@@ -132,7 +132,8 @@ fn read_step(from: &mut Reader) -> Option<Arc<Step>> {
 /// A trace may be too long for recursion. Each node is its step, and the offset of the rest.
 impl Stored for Trace {
     fn write(&self, out: &mut Writer) {
-        let identity = |trace: &Trace| Identity::Address(trace.address());
+        let identity =
+            |trace: &Trace| trace.address().map_or(Identity::Unshared, Identity::Address);
         let (mut new, mut rest) = (Vec::new(), None);
         for trace in std::iter::successors(Some(self), |trace| trace.rest()) {
             rest = out.offset(&identity(trace));

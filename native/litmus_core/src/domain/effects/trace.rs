@@ -191,9 +191,9 @@ impl Trace {
         self.steps().find_map(|step| step.blame.as_deref())
     }
 
-    /// The same for every clone of it.
-    pub(super) fn address(&self) -> *const () {
-        Arc::as_ptr(&self.0).cast()
+    /// The same for every clone of it, if there is any.
+    pub(super) fn address(&self) -> Option<*const ()> {
+        (Arc::strong_count(&self.0) > 1).then(|| Arc::as_ptr(&self.0).cast())
     }
 
     pub fn length(&self) -> u32 {
