@@ -46,14 +46,14 @@ defmodule Litmus.Check do
   Loads the engine and its cache while the compiler is still at work. Answers are stamped by
   content, so it does no harm that some files are about to change.
   """
-  @spec warm_up(Path.t()) :: pid
-  def warm_up(ebin) do
+  @spec warm_up([Path.t()]) :: pid
+  def warm_up(ebins) do
     opts = Settings.engine_options(locate: fn _module -> :on_path end)
 
     spawn(fn ->
       try do
         Enum.each([Declarations, Contracts, Blocks, Filter, Finding], &Code.ensure_loaded/1)
-        sources = Sources.in_folder(ebin)
+        sources = Sources.in_folders(ebins)
         Engine.warm_up(Map.keys(sources), [sources: sources] ++ opts)
       rescue
         # The check itself will say that the library is missing.

@@ -59,9 +59,16 @@ defmodule Litmus.Engine do
   function has defects in its `info` or its own `causes`.
   """
   @spec survey([module], [option]) :: answers(Answer.t())
-  def survey(modules, opts \\ []) do
+  def survey(modules, opts \\ []), do: survey(modules, opts, fn _module, answer -> answer end)
+
+  @doc """
+  The same, with what `keep` makes of each answer. They are unpacked one at a time, since all of a
+  large application's take much memory.
+  """
+  @spec survey([module], [option], (module, Answer.t() -> kept)) :: answers(kept) when kept: term
+  def survey(modules, opts, keep) do
     wanted = Keyword.merge([defects: true], Keyword.take(opts, [:paths, :promised, :defects]))
-    ask_each({:survey, wanted}, modules, opts)
+    ask_each({:survey, wanted}, modules, opts, keep)
   end
 
   @doc "The lints of the functions that no macro wrote, for less than a survey costs."
@@ -104,9 +111,12 @@ defmodule Litmus.Engine do
           [[non_neg_integer]]
   def reachable_labels(edges, labels), do: Native.reachable_labels(edges, labels)
 
-  defp ask_each(question, modules, opts) do
+  defp ask_each(question, modules, opts, keep \\ fn _module, answer -> answer end) do
     with {:ok, answers} <- ask(question, modules, opts) do
-      {:ok, Map.new(answers, fn {module, bytes} -> {module, Unpack.answer(bytes)} end)}
+      {:ok,
+       Map.new(answers, fn {module, bytes} ->
+         {module, with({:ok, answer} <- Unpack.answer(bytes), do: {:ok, keep.(module, answer)})}
+       end)}
     end
   end
 

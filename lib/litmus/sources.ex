@@ -60,6 +60,9 @@ defmodule Litmus.Sources do
     end
   end
 
+  @spec in_folders([Path.t()]) :: %{module => Engine.source()}
+  def in_folders(dirs), do: Enum.reduce(dirs, %{}, &Map.merge(&2, in_folder(&1)))
+
   defp locate_loaded(module, origin) do
     [md5, attributes, compile] = Enum.map([:md5, :attributes, :compile], &module.module_info/1)
     file = compile |> Keyword.get(:source, ~c"nofile") |> to_string()

@@ -5,13 +5,10 @@ defmodule Litmus.Base.Memo do
 
   @spec during((() -> result)) :: result when result: term
   def during(work) do
-    outer = Process.put(__MODULE__, %{})
-
-    try do
-      work.()
-    after
-      if outer, do: Process.put(__MODULE__, outer), else: Process.delete(__MODULE__)
-    end
+    Process.put(__MODULE__, %{})
+    work.()
+  after
+    Process.delete(__MODULE__)
   end
 
   @spec fetch(term, (() -> value)) :: value when value: term

@@ -4,24 +4,41 @@ defmodule Litmus.CLI.Project do
   # task gives one result.
 
   alias Litmus.{CLI, Engine, Settings, Sources}
+  alias Litmus.Base.Memo
   alias Litmus.Compile.{Build, RecompileHook}
   alias Litmus.Query.Profile
   alias Litmus.Wording.AnalysisError
 
+  # With the usual heap, a large report spends half of its time collecting garbage.
+  @heap [min_heap_size: 1_000_000, min_bin_vheap_size: 4_000_000]
+
   @type t :: %{ebins: [Path.t()], sources: Litmus.Check.sources()}
 
   @doc """
-  Compiles the project. Broken contracts do not stop that, since the tasks are how one looks into
-  them.
+  Compiles the project, and does a task's work on it. Broken contracts do not stop that, since the
+  tasks are how one looks into them.
   """
-  @spec compile!() :: t
-  def compile! do
+  @spec run!((t -> result)) :: result when result: term
+  def run!(work) do
+    project = compile!()
+    usual = for {flag, words} <- @heap, do: {flag, Process.flag(flag, words)}
+
+    try do
+      Memo.during(fn -> work.(project) end)
+    after
+      for {flag, words} <- usual, do: Process.flag(flag, words)
+    end
+  end
+
+  defp compile! do
     Mix.Project.get!()
 
     # A fault in `.litmus.exs` is better told before a long compile.
     Settings.load()
     apps = apps()
     builds = Keyword.values(apps)
+    ebins = Enum.map(builds, &Path.join(&1, "ebin"))
+    Litmus.Check.warm_up(ebins)
 
     CLI.Stdout.aside(fn ->
       outcome = Build.unchecked(builds, fn -> Mix.Task.run("compile", ["--return-errors"]) end)
@@ -33,16 +50,15 @@ defmodule Litmus.CLI.Project do
     # A later task of the same alias must not take this for a compile that passed the check.
     Enum.each(~w(compile compile.all compile.elixir), &Mix.Task.reenable/1)
 
-    ebins = Enum.map(builds, &Path.join(&1, "ebin"))
     hooks = for {app, _build} <- apps, do: RecompileHook.name(app)
-    %{ebins: ebins, sources: ebins |> in_folders() |> Map.drop(hooks)}
+    %{ebins: ebins, sources: ebins |> Sources.in_folders() |> Map.drop(hooks)}
   end
 
   @doc "The modules of the project and of its dependencies."
   @spec with_dependencies() :: Litmus.Check.sources()
   def with_dependencies do
     lib = Path.join(Mix.Project.build_path(), "lib")
-    in_folders(for app <- File.ls!(lib), do: Path.join([lib, app, "ebin"]))
+    Sources.in_folders(for app <- File.ls!(lib), do: Path.join([lib, app, "ebin"]))
   end
 
   @spec modules(t) :: [module]
@@ -65,19 +81,24 @@ defmodule Litmus.CLI.Project do
   def models!(project), do: project |> options([]) |> Engine.models() |> answer!()
 
   @doc """
-  The profiles of the modules, and a message for each module that cannot be read. Answers with
-  `paths: true` are large and never cached, so ask for them only to show them.
+  What `keep` makes of each module's profiles, and a message for each module that cannot be read.
+  Answers with `paths: true` are large and never cached, so ask for them only to show them.
   """
-  @spec profiles!(t, [module], paths: boolean, defects: boolean) ::
-          {[Profile.t()], [{module, String.t()}]}
-  def profiles!(project, modules, opts) do
-    answers = survey!(project, modules, opts)
+  @spec profiles!(
+          t,
+          [module],
+          [paths: boolean, defects: boolean],
+          (module, [Profile.t()] -> [kept])
+        ) ::
+          {[kept], [{module, String.t()}]}
+        when kept: term
+  def profiles!(project, modules, opts, keep \\ fn _module, profiles -> profiles end) do
+    survey =
+      &Engine.survey(&1, &2, fn module, answer -> keep.(module, Profile.all(module, answer)) end)
 
-    {for(
-       {module, {:ok, answer}} <- answers,
-       each <- Profile.all(module, answer),
-       do: each
-     ),
+    answers = ask!(project, modules, survey, opts)
+
+    {for({_module, {:ok, kept}} <- answers, each <- kept, do: each),
      for({module, {:error, why}} <- answers, do: {module, AnalysisError.describe(module, why)})}
   end
 
@@ -107,6 +128,4 @@ defmodule Litmus.CLI.Project do
             do: {app, Path.join([Mix.Project.build_path(), "lib", Atom.to_string(app)])}
     end
   end
-
-  defp in_folders(ebins), do: Enum.reduce(ebins, %{}, &Map.merge(&2, Sources.in_folder(&1)))
 end

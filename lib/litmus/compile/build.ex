@@ -87,7 +87,7 @@ defmodule Litmus.Compile.Build do
   defp path, do: Path.expand(Mix.Project.app_path())
 
   defp warm_up do
-    Check.warm_up(Mix.Project.compile_path())
+    Check.warm_up([Mix.Project.compile_path()])
   rescue
     # The check reports a fault in `.litmus.exs`, where it is not taken for a compile error.
     Mix.Error -> :ok

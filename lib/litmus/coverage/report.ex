@@ -62,11 +62,9 @@ defmodule Litmus.Coverage.Report do
           traced?.(mfa),
           do: {function, for(each <- failures[mfa] || [], do: {Verdict.of(each, info), each})}
 
-    index = CallPath.index(for {function, _} <- judged, {_, cause} <- function.errors, do: cause)
-
     entries =
       for {function, seen} <- judged,
-          entry = entry(function, seen, index, predictions.unchecked),
+          entry = entry(function, seen, predictions.unchecked),
           entry.errors != [] or entry.also_seen != [],
           do: entry
 
@@ -123,7 +121,7 @@ defmodule Litmus.Coverage.Report do
     "#{function} #{did}#{if from, do: ", in the test module #{from}"}"
   end
 
-  defp entry(%{profile: profile, errors: errors, info: info}, seen, index, unchecked) do
+  defp entry(%{profile: profile, errors: errors, info: info}, seen, unchecked) do
     own = for {verdict, failure} <- seen, verdict in [:error, :unknown], do: failure.name
     named = Keyword.keys(errors)
     unnamed = if :dynamic in info.errors, do: Enum.reject(own, &(&1 in info.errors)), else: []
@@ -135,7 +133,7 @@ defmodule Litmus.Coverage.Report do
       line: profile.line,
       errors:
         for {name, cause} <- errors do
-          [%{path: path}] = CallPath.data([cause], index)
+          [%{path: path}] = CallPath.data([cause])
           %{error: name(name), seen: name in own, counted: name not in unchecked, path: path}
         end,
       also_seen: for(name <- Enum.sort(unnamed), name not in named, uniq: true, do: name(name))

@@ -42,7 +42,7 @@ defmodule Litmus.Query.Profile do
         level: function.level,
         closed_world: function.closed_world,
         written_by: function.written_by,
-        causes: Enum.sort_by(own ++ declared, &{length(&1.path), hd(&1.path).line, &1})
+        causes: Enum.sort_by(own ++ declared, &{length(&1.path), hd(&1.path).line})
       }
     end
   end

@@ -2,6 +2,7 @@ defmodule Litmus.Reports.CallPath do
   @moduledoc false
   # The steps of a path as a reader wants them: worded, and with their lines of source.
 
+  alias Litmus.Base.Memo
   alias Litmus.Engine.Answer
   alias Litmus.Query.Profile
   alias Litmus.Wording.{Fold, Place, Source, Steps}
@@ -16,39 +17,38 @@ defmodule Litmus.Reports.CallPath do
           source: String.t() | nil
         }
 
-  @type index :: %{Answer.step() => step}
+  @doc "A step in words. Paths share most of their steps, so call it within `Litmus.Base.Memo`."
+  @spec step(Answer.step()) :: step
+  def step(%{in: {module, name, arity}} = step) do
+    Memo.fetch({__MODULE__, step}, fn ->
+      {place, text} = {Place.of(step.file, module), source(step)}
 
-  @doc "Words every step of the causes. Paths share most of their steps, and each is done once."
-  @spec index([Answer.cause()]) :: index
-  def index(causes) do
-    steps = causes |> Enum.flat_map(& &1.path) |> Enum.uniq()
+      %{
+        function: Exception.format_mfa(module, name, arity),
+        owner: step[:owner],
+        application: place.application,
+        file: Place.name(place),
+        line: step.line,
+        action: Steps.action(step, [], text),
+        source: text
+      }
+    end)
+  end
 
-    for {{file, module}, steps} <- Enum.group_by(steps, &{&1.file, elem(&1.in, 0)}),
-        place = Place.of(file, module),
-        lines = List.to_tuple(if place.disk, do: Source.lines(place.disk), else: []),
-        %{in: {module, name, arity}, line: line} = step <- steps,
-        into: %{} do
-      text = if line in 1..tuple_size(lines)//1, do: String.trim(elem(lines, line - 1))
-
-      {step,
-       %{
-         function: Exception.format_mfa(module, name, arity),
-         owner: step[:owner],
-         application: place.application,
-         file: Place.name(place),
-         line: line,
-         action: Steps.action(step, [], text),
-         source: text
-       }}
-    end
+  @doc "The step's line of source, if its file can be read."
+  @spec source(Answer.step()) :: String.t() | nil
+  def source(%{in: {module, _name, _arity}} = step) do
+    disk = Place.of(step.file, module).disk
+    text = disk && Source.line(disk, step.line)
+    text && String.trim(text)
   end
 
   @doc "The causes as data: each effect's label, and its path."
-  @spec data([Answer.cause()], index) :: [%{effect: String.t(), path: [step]}]
-  def data(causes, index) do
+  @spec data([Answer.cause()]) :: [%{effect: String.t(), path: [step]}]
+  def data(causes) do
     for cause <- causes,
         uniq: true,
-        do: %{effect: Profile.label(cause.effect), path: Enum.map(cause.path, &index[&1])}
+        do: %{effect: Profile.label(cause.effect), path: Enum.map(cause.path, &step/1)}
   end
 
   @spec location(%{:file => String.t(), :line => non_neg_integer, optional(atom) => term}) ::
@@ -59,12 +59,9 @@ defmodule Litmus.Reports.CallPath do
   @doc "One path for a terminal, indented, with each line of source under its steps."
   @spec text(Answer.cause()) :: IO.ANSI.ansidata()
   def text(cause) do
-    folded = Fold.steps(cause.path)
-    index = index([%{cause | path: Enum.map(folded, &elem(&1, 0))}])
-
     steps =
-      for {step, count} <- folded,
-          do: Map.update!(index[step], :action, &(&1 <> Fold.note(count)))
+      for {step, count} <- Fold.steps(cause.path),
+          do: Map.update!(step(step), :action, &(&1 <> Fold.note(count)))
 
     for [first | _others] = on_line <- Enum.chunk_by(steps, &location/1) do
       [

@@ -30,9 +30,11 @@ defmodule Litmus.Wording.Place do
 
   # A dependency may lie inside the project, and the project inside a dependency.
   defp absolute(file, module) do
+    folders = Path.split(file)
+
     inside =
-      for {application, root} <- [{nil, Memo.fetch(:cwd, &File.cwd!/0)} | dependencies()],
-          String.contains?(file, Path.basename(root)),
+      for {application, root, name} <- Memo.fetch(:roots, &roots/0),
+          name in folders,
           path = Path.relative_to(file, root),
           Path.type(path) != :absolute,
           do: %__MODULE__{application: application, path: path, disk: file}
@@ -77,19 +79,33 @@ defmodule Litmus.Wording.Place do
 
   defp application(module) do
     name =
-      case {:application.get_application(module), :code.which(module)} do
-        {{:ok, application}, _beam} -> Atom.to_string(application)
-        {:undefined, :preloaded} -> "erts"
-        {:undefined, [_ | _] = beam} -> beam |> List.to_string() |> Path.dirname() |> by_folder()
-        {:undefined, _no_file} -> nil
+      case Memo.fetch(:applications, &applications/0) do
+        %{^module => application} -> Atom.to_string(application)
+        %{} -> by_file(:code.which(module))
       end
 
     if name not in own(), do: name
   end
 
+  defp applications do
+    for {application, _description, _version} <- Application.loaded_applications(),
+        module <- Application.spec(application, :modules) || [],
+        into: %{},
+        do: {module, application}
+  end
+
+  defp by_file(:preloaded), do: "erts"
+  defp by_file([_ | _] = beam), do: beam |> List.to_string() |> Path.dirname() |> by_folder()
+  defp by_file(_no_file), do: nil
+
   defp by_folder(ebin) do
     if Path.basename(ebin) == "ebin",
       do: ebin |> Path.expand() |> Path.dirname() |> Path.basename() |> String.split("-") |> hd()
+  end
+
+  defp roots do
+    for {application, root} <- [{nil, File.cwd!()} | dependencies()],
+        do: {application, root, root |> Path.split() |> List.last()}
   end
 
   defp dependencies, do: Memo.fetch(:dependencies, &find_dependencies/0)

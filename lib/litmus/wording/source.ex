@@ -16,7 +16,11 @@ defmodule Litmus.Wording.Source do
 
   @spec line(String.t(), non_neg_integer) :: String.t() | nil
   def line(_file, 0), do: nil
-  def line(file, number), do: file |> lines() |> Enum.at(number - 1)
+
+  def line(file, number) do
+    lines = Memo.fetch({__MODULE__, :indexed, file}, fn -> List.to_tuple(lines(file)) end)
+    if number <= tuple_size(lines), do: elem(lines, number - 1)
+  end
 
   @doc "The nearest line that starts with `text`, going up (-1) or down (1) from `start`; or `start`."
   @spec find_line(String.t(), non_neg_integer, -1 | 1, String.t()) :: non_neg_integer
@@ -34,7 +38,7 @@ defmodule Litmus.Wording.Source do
   def lines(file), do: Memo.fetch({__MODULE__, file}, fn -> read(file) end)
 
   defp read(file) do
-    with {:ok, text} <- File.read(file), true <- String.valid?(text) do
+    with {:ok, text} <- File.read(file), true <- is_binary(:unicode.characters_to_binary(text)) do
       String.split(text, ["\r\n", "\n"])
     else
       _unreadable -> []

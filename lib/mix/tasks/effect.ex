@@ -41,7 +41,7 @@ defmodule Mix.Tasks.Effect do
   use Mix.Task
 
   alias Litmus.CLI
-  alias Litmus.Base.{JSON, Memo}
+
   alias Litmus.Reports.Report
 
   @switches [defects: :boolean, private: :boolean]
@@ -50,17 +50,12 @@ defmodule Mix.Tasks.Effect do
   @spec run([String.t()]) :: :ok
   def run(args) do
     {opts, names} = CLI.parse!(args, "effect", @switches, [:text, :json, :markdown, :html])
-    project = CLI.Project.compile!()
-    targets = Enum.map(names, &CLI.Target.read!(&1, project))
-    paths? = opts[:format] in [:json, :html]
-    defects? = opts[:defects] == true
+    wanted = [paths: opts[:format] in [:json, :html], defects: opts[:defects] == true]
 
-    Memo.during(fn ->
-      selection =
-        Report.Selection.new!(project, targets, reach(opts), paths: paths?, defects: defects?)
-
-      report = Report.new(project, selection)
-      CLI.emit(render(opts[:format], report, selection, opts), opts)
+    CLI.Project.run!(fn project ->
+      targets = Enum.map(names, &CLI.Target.read!(&1, project))
+      report = Report.new!(project, targets, reach(opts), wanted)
+      CLI.emit(render(opts[:format], report, targets, opts), opts)
     end)
   end
 
@@ -72,14 +67,16 @@ defmodule Mix.Tasks.Effect do
     end
   end
 
-  defp render(:text, report, selection, opts) do
-    in_full = if opts[:private], do: :all, else: Enum.map(selection.named, &inspect/1)
+  defp render(:text, report, targets, opts) do
+    in_full =
+      if opts[:private], do: :all, else: Enum.map(Report.Selection.named(targets), &inspect/1)
+
     Report.Text.render(report, %{width: CLI.width(opts), in_full: in_full})
   end
 
-  defp render(:markdown, report, _selection, _opts), do: Report.Markdown.render(report)
-  defp render(:json, report, _selection, _opts), do: JSON.document(Map.put(report, :version, 1))
+  defp render(:markdown, report, _targets, _opts), do: Report.Markdown.render(report)
+  defp render(:json, report, _targets, _opts), do: Report.JSON.render(report)
 
-  defp render(:html, report, _selection, _opts),
+  defp render(:html, report, _targets, _opts),
     do: Report.HTML.render(report, "#{Mix.Project.config()[:app] || Path.basename(File.cwd!())}")
 end

@@ -53,8 +53,10 @@ defmodule Mix.Tasks.Litmus.Check do
           uniq: true,
           do: rule
 
-    findings = Gate.findings(CLI.Project.compile!(), enabled)
-    CLI.emit(Gate.Formats.render(opts[:format], findings), opts)
-    if findings == [], do: :ok, else: exit({:shutdown, 1})
+    CLI.Project.run!(fn project ->
+      findings = Gate.findings(project, enabled)
+      CLI.emit(Gate.Formats.render(opts[:format], findings), opts)
+      if findings == [], do: :ok, else: exit({:shutdown, 1})
+    end)
   end
 end

@@ -43,15 +43,17 @@ defmodule Mix.Tasks.Litmus.Coverage do
     if "--cover" in test_args,
       do: CLI.usage!(@task, "--cover loads its own copy of each module, so run it separately.")
 
-    Suite.in_test_env(@task, args, fn ->
-      project = CLI.Project.compile!()
-      files = project.ebins |> Tracer.files() |> Map.take(CLI.Project.modules(project))
-      predictions = Predictions.of(project, files)
-      report = Report.new(predictions, trace(files, test_args, opts))
-      CLI.emit(render(report, opts[:format]), opts)
-      if opts[:output], do: Mix.shell().info(Report.totals(report))
-      hold(report, threshold)
-    end)
+    measure = &measure(&1, test_args, threshold, opts)
+    Suite.in_test_env(@task, args, fn -> CLI.Project.run!(measure) end)
+  end
+
+  defp measure(project, test_args, threshold, opts) do
+    files = project.ebins |> Tracer.files() |> Map.take(CLI.Project.modules(project))
+    predictions = Predictions.of(project, files)
+    report = Report.new(predictions, trace(files, test_args, opts))
+    CLI.emit(render(report, opts[:format]), opts)
+    if opts[:output], do: Mix.shell().info(Report.totals(report))
+    hold(report, threshold)
   end
 
   defp split([]), do: {[], []}

@@ -45,7 +45,7 @@ defmodule Mix.Tasks.Litmus.Snapshot do
 
   defp write(path) do
     CLI.ok!(Format.replaceable(path))
-    snapshot = Snapshot.new(profiles!(CLI.Project.compile!(), [], paths: false))
+    snapshot = CLI.Project.run!(&Snapshot.new(profiles!(&1, [], paths: false)))
     CLI.ok!(TextFile.write(path, Format.render(snapshot)))
     Mix.shell().info("Wrote #{CLI.count(map_size(snapshot), "function")} to #{path}.")
   end
@@ -55,7 +55,10 @@ defmodule Mix.Tasks.Litmus.Snapshot do
       do: Mix.raise("there is no #{path}. `mix litmus.snapshot` writes it")
 
     recorded = CLI.ok!(Format.read(path))
-    project = CLI.Project.compile!()
+    CLI.Project.run!(&compare(&1, recorded, path))
+  end
+
+  defp compare(project, recorded, path) do
     profiles = profiles!(project, [], paths: false)
 
     case Snapshot.gains(recorded, profiles) do
@@ -82,9 +85,9 @@ defmodule Mix.Tasks.Litmus.Snapshot do
 
   # A snapshot without one of the modules would pass for a whole one.
   defp profiles!(project, targets, opts) do
-    case Report.Selection.new!(project, targets, :public, [defects: false] ++ opts) do
-      %{unreadable: [], chosen: profiles} -> profiles
-      %{unreadable: unreadable} -> Mix.raise(Enum.map_join(unreadable, "\n", &elem(&1, 1)))
+    case Report.Selection.gather!(project, targets, :public, [defects: false] ++ opts) do
+      {profiles, []} -> profiles
+      {_profiles, unreadable} -> Mix.raise(Enum.map_join(unreadable, "\n", &elem(&1, 1)))
     end
   end
 end

@@ -35,14 +35,15 @@ defmodule Mix.Tasks.Litmus.Why do
   end
 
   defp explain(function, failure, opts) do
-    project = CLI.Project.compile!()
-    profile = profile!(CLI.Target.read!(function, project), project)
-    failure = CLI.Target.failure!(failure, project)
-    CLI.emit(render(opts[:format], project, profile, failure), opts)
+    CLI.Project.run!(fn project ->
+      profile = profile!(CLI.Target.read!(function, project), project)
+      failure = CLI.Target.failure!(failure, project)
+      CLI.emit(render(opts[:format], project, profile, failure), opts)
+    end)
   end
 
   defp profile!({:function, _module, _name, _arity} = target, project) do
-    case Report.Selection.new!(project, [target], :all, paths: true).chosen do
+    case elem(Report.Selection.gather!(project, [target], :all, paths: true), 0) do
       [profile] ->
         profile
 

@@ -22,10 +22,8 @@ defmodule Litmus.Reports.Gate.Formats do
     ]
   end
 
-  def render(:json, findings) do
-    index = CallPath.index(Enum.flat_map(findings, & &1.causes))
-    JSON.document(%{version: 1, findings: Enum.map(findings, &data(&1, index))})
-  end
+  def render(:json, findings),
+    do: JSON.document(%{version: 1, findings: Enum.map(findings, &data/1)})
 
   def render(:sarif, findings), do: JSON.document(Sarif.log(findings, &in_repository/2))
   def render(:github, findings), do: Enum.map(findings, &annotation/1)
@@ -36,7 +34,7 @@ defmodule Litmus.Reports.Gate.Formats do
     [colour, headline, :reset, "\n", Enum.map(rest, &[&1, "\n"]), "\n"]
   end
 
-  defp data(finding, index) do
+  defp data(finding) do
     %{
       code: Finding.code(finding),
       severity: Finding.severity(finding),
@@ -46,7 +44,7 @@ defmodule Litmus.Reports.Gate.Formats do
       line: finding.line,
       headline: Wording.headline(finding),
       message: Wording.message(finding),
-      causes: CallPath.data(finding.causes, index)
+      causes: CallPath.data(finding.causes)
     }
   end
 

@@ -16,17 +16,30 @@ defmodule Litmus.Reports.Report.Origins do
 
   @type profiles :: %{mfa => Profile.t()}
 
+  @doc "A profile with only the causes that show where it is unknown, and what an `assume:` would list."
+  @spec trim(Profile.t()) :: Profile.t()
+  def trim(profile) do
+    causes =
+      for true <- [Enum.any?(profile.causes, &Effects.unknown?(&1.effect))],
+          cause <-
+            Enum.uniq_by(profile.causes, &if(by_site?(&1.effect), do: &1, else: &1.effect)),
+          do: %{cause | path: Profile.own_steps(cause)}
+
+    %{profile | causes: causes}
+  end
+
   @doc "The given profiles, and those of all the functions that the unknowns of `chosen` lead to."
-  @spec profiles!(Project.t(), [Profile.t()], [Profile.t()]) :: profiles
+  @spec profiles!(Project.t(), [mfa], [Profile.t()]) :: profiles
   def profiles!(project, chosen, given) do
-    read = MapSet.new(given, &elem(&1.mfa, 0))
-    gather(project, chosen, Map.new(given, &{&1.mfa, &1}), {read, MapSet.new(chosen, & &1.mfa)})
+    known = {Map.new(given, &{&1.mfa, &1}), MapSet.new(given, &elem(&1.mfa, 0))}
+    {known, reached} = follow(project, chosen, known, MapSet.new(chosen))
+    elem(read!(project, reached, known), 0)
   end
 
   @doc "Where the unknown effects of these functions start, and the functions that each reaches."
-  @spec reach([Profile.t()], profiles, Project.t()) :: [{t, Answer.effect(), [mfa]}]
+  @spec reach([mfa], profiles, Project.t()) :: [{t, Answer.effect(), [mfa]}]
   def reach(chosen, profiles, project) do
-    chosen = MapSet.new(chosen, & &1.mfa)
+    chosen = MapSet.new(chosen)
 
     for effect <- [{:error, :dynamic}, :unknown],
         callers = callers(effect, profiles, project),
@@ -36,23 +49,33 @@ defmodule Litmus.Reports.Report.Origins do
         do: {origin, effect, reached}
   end
 
-  defp gather(_project, [], profiles, _done), do: profiles
+  # Libraries are not followed, so they are asked about once, at the end.
+  defp follow(_project, [], known, reached), do: {known, reached}
 
-  defp gather(project, frontier, profiles, {read, followed}) do
+  defp follow(project, frontier, known, reached) do
+    {profiles, _read} = known = read!(project, frontier, known)
+
     callees =
-      for profile <- frontier,
-          cause <- profile.causes,
+      for mfa <- frontier,
+          %Profile{causes: causes} <- [profiles[mfa]],
+          cause <- causes,
           Effects.unknown?(cause.effect),
           {:call, callee} <- [site(cause).action],
-          callee not in followed,
+          callee not in reached,
           uniq: true,
           do: callee
 
-    modules = for {module, _name, _arity} <- callees, module not in read, uniq: true, do: module
-    {new, _unreadable} = Project.profiles!(project, modules, paths: false, defects: false)
-    profiles = Enum.into(new, profiles, &{&1.mfa, &1})
-    own = for callee <- callees, own?(callee, project), profile = profiles[callee], do: profile
-    gather(project, own, profiles, {Enum.into(modules, read), Enum.into(callees, followed)})
+    follow(project, Enum.filter(callees, &own?(&1, project)), known, Enum.into(callees, reached))
+  end
+
+  defp read!(project, functions, {profiles, read}) do
+    modules = for {module, _name, _arity} <- functions, module not in read, uniq: true, do: module
+    trimmed = fn _module, profiles -> Enum.map(profiles, &trim/1) end
+
+    {new, _unreadable} =
+      Project.profiles!(project, modules, [paths: false, defects: false], trimmed)
+
+    {Enum.into(new, profiles, &{&1.mfa, &1}), Enum.into(modules, read)}
   end
 
   # The functions that get the effect straight from each origin, or from a function of the project.
@@ -84,6 +107,8 @@ defmodule Litmus.Reports.Report.Origins do
   end
 
   defp next(step, _effect, _context), do: {:step, step}
+
+  defp by_site?(effect), do: Effects.unknown?(effect) or effect in [:throw, :exit]
 
   defp site(cause), do: cause |> Profile.own_steps() |> List.last()
   defp own?({module, _name, _arity}, project), do: is_map_key(project.sources, module)

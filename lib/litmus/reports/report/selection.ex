@@ -8,41 +8,39 @@ defmodule Litmus.Reports.Report.Selection do
   @typedoc "`:documented` leaves out what `@doc false` and `@moduledoc false` hide."
   @type reach :: :all | :public | :documented
 
-  @typedoc """
-  `all` has every profile of the modules that were read. `named` has the modules that a target
-  names, where a path only holds them.
+  @doc """
+  What `keep` makes of the chosen profiles of each module, given all of its profiles too; and a
+  message for each module that cannot be read. No targets mean the whole project.
   """
-  @type t :: %{
-          chosen: [Profile.t()],
-          all: [Profile.t()],
-          named: [module],
-          paths: boolean,
-          unreadable: [{module, String.t()}]
-        }
+  @spec gather!(
+          Project.t(),
+          [Target.t()],
+          reach,
+          [paths: boolean, defects: boolean],
+          ([Profile.t()], [Profile.t()] -> [kept])
+        ) ::
+          {[kept], [{module, String.t()}]}
+        when kept: term
+  def gather!(project, targets, reach, opts, keep \\ fn chosen, _all -> chosen end) do
+    targets = if targets == [], do: [{:files, Project.modules(project)}], else: targets
+    pairs = for target <- targets, module <- Target.modules(target), do: {module, target}
+    by_module = Enum.group_by(pairs, &elem(&1, 0), &elem(&1, 1))
 
-  @doc "No targets mean the whole project."
-  @spec new!(Project.t(), [Target.t()], reach, paths: boolean, defects: boolean) :: t
-  def new!(project, [], reach, opts),
-    do: new!(project, [{:files, Project.modules(project)}], reach, opts)
+    {kept, unreadable} =
+      Project.profiles!(project, Map.keys(by_module), opts, fn module, profiles ->
+        by_module[module]
+        |> Enum.flat_map(&choose(&1, module, profiles, reach))
+        |> Enum.uniq_by(& &1.mfa)
+        |> keep.(profiles)
+      end)
 
-  def new!(project, targets, reach, opts) do
-    modules = targets |> Enum.flat_map(&Target.modules/1) |> Enum.uniq()
-    {profiles, unreadable} = Project.profiles!(project, modules, opts)
-    named = for target <- targets, elem(target, 0) != :files, do: elem(target, 1)
-
-    for {module, message} <- unreadable, module in named, do: Mix.raise(message)
-
-    by_module = Enum.group_by(profiles, &elem(&1.mfa, 0))
-
-    chosen =
-      for target <- targets,
-          module <- Target.modules(target),
-          profile <- choose(target, module, Map.get(by_module, module, []), reach),
-          do: profile
-
-    chosen = Enum.uniq_by(chosen, & &1.mfa)
-    %{chosen: chosen, all: profiles, named: named, paths: opts[:paths], unreadable: unreadable}
+    for {module, message} <- unreadable, module in named(targets), do: Mix.raise(message)
+    {kept, unreadable}
   end
+
+  @doc "The modules that a target names, where a path only holds them."
+  @spec named([Target.t()]) :: [module]
+  def named(targets), do: for(target <- targets, elem(target, 0) != :files, do: elem(target, 1))
 
   defp choose({:function, _, _, _} = target, _module, profiles, _reach),
     do: Target.functions!(target, profiles)

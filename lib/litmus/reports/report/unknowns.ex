@@ -4,7 +4,8 @@ defmodule Litmus.Reports.Report.Unknowns do
   # knows which one declaration would help most.
 
   alias Litmus.CLI.Project
-  alias Litmus.Reports.Report.{Origins, Selection}
+  alias Litmus.Query.Profile
+  alias Litmus.Reports.Report.Origins
   alias Litmus.Wording.{AnalysisError, Calls, Remedies, Source, Steps}
 
   @typedoc "`remedy` is the text for `.litmus.exs`, and `advice` has what else would help."
@@ -15,12 +16,13 @@ defmodule Litmus.Reports.Report.Unknowns do
           functions: pos_integer
         }
 
-  @spec rank(Project.t(), Selection.t()) :: [t]
-  def rank(project, selection) do
-    profiles = Origins.profiles!(project, selection.chosen, selection.all)
+  @doc "`profiles` are those of the modules of the `chosen` functions."
+  @spec rank(Project.t(), [mfa], [Profile.t()]) :: [t]
+  def rank(project, chosen, profiles) do
+    profiles = Origins.profiles!(project, chosen, profiles)
 
     reached =
-      for {origin, effect, functions} <- Origins.reach(selection.chosen, profiles, project),
+      for {origin, effect, functions} <- Origins.reach(chosen, profiles, project),
           mfa <- functions,
           do: {merged(origin), {mfa, effect}}
 

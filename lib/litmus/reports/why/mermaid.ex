@@ -11,7 +11,6 @@ defmodule Litmus.Reports.Why.Mermaid do
   @spec render(String.t(), mfa, %{mfa => [Answer.cause()]}) :: String.t()
   def render(headline, mfa, forks) do
     causes = forks |> Map.values() |> Enum.concat()
-    index = CallPath.index(causes)
     starts = for cause <- forks[mfa], do: {{:start, headline}, hd(cause.path)}
     edges = Enum.uniq(starts ++ Enum.flat_map(Enum.sort(causes), &edges(&1, forks)))
     nodes = Enum.uniq([{:start, headline} | Enum.flat_map(edges, &Tuple.to_list/1)])
@@ -19,7 +18,7 @@ defmodule Litmus.Reports.Why.Mermaid do
 
     IO.iodata_to_binary([
       "flowchart TD\n",
-      for(node <- nodes, do: "  #{ids[node]}#{shape(node, index)}\n"),
+      for(node <- nodes, do: "  #{ids[node]}#{shape(node)}\n"),
       for({from, to} <- edges, do: "  #{ids[from]} --> #{ids[to]}\n")
     ])
   end
@@ -35,10 +34,10 @@ defmodule Litmus.Reports.Why.Mermaid do
     along ++ aside
   end
 
-  defp shape({_start_or_end, text}, _index), do: ~s/(["#{escape(text)}"])/
+  defp shape({_start_or_end, text}), do: ~s/(["#{escape(text)}"])/
 
-  defp shape(step, index) do
-    step = index[step]
+  defp shape(step) do
+    step = CallPath.step(step)
     ~s/["#{escape("#{step.function} #{step.action}")}<br>#{escape(CallPath.location(step))}"]/
   end
 
