@@ -43,6 +43,7 @@ defmodule Litmus.Engine do
           | {:limits, non_neg_integer}
           | {:paths, boolean}
           | {:defects, boolean}
+          | {:contradictions, boolean}
           | {:promised, boolean}
 
   @type answers(answer) ::
@@ -71,9 +72,13 @@ defmodule Litmus.Engine do
     ask_each({:survey, wanted}, modules, opts, keep)
   end
 
-  @doc "The lints of the functions that no macro wrote, for less than a survey costs."
+  @doc """
+  The lints of the functions that no macro wrote, for less than a survey costs. With
+  `contradictions: true`, also the specs that the code contradicts.
+  """
   @spec lints([module], [option]) :: answers(Answer.lints())
-  def lints(modules, opts \\ []), do: ask_each(:lints, modules, opts)
+  def lints(modules, opts \\ []),
+    do: ask_each({:lints, Keyword.take(opts, [:contradictions])}, modules, opts)
 
   @doc "The modules' contracts and behaviours, read without analysing anything."
   @spec contracts([module], [option]) ::

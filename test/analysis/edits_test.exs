@@ -59,7 +59,11 @@ defmodule Litmus.Analysis.EditsTest do
         if Enum.random([true, false]), do: forget_what_is_in_memory()
         asked = Enum.take_random(modules, Enum.random(2..3))
 
-        for ask <- [&Engine.lints/2, &Engine.survey/2, &Engine.survey(&1, [paths: true] ++ &2)],
+        for ask <- [
+              &Engine.lints(&1, [contradictions: true] ++ &2),
+              &Engine.survey/2,
+              &Engine.survey(&1, [paths: true] ++ &2)
+            ],
             Enum.random(1..4) > 1,
             do: assert(ask.(asked, opts) == ask.(asked, [cache: false] ++ opts))
 

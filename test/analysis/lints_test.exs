@@ -7,7 +7,10 @@ defmodule Litmus.Analysis.LintsTest do
     build = StandIn.new("defmodule Vendor do\nend", "defmodule App do\n#{body}end\n#{others}")
 
     module = StandIn.module(build, "App")
-    {:ok, %{^module => {:ok, answer}}} = Litmus.Engine.lints([module], StandIn.options(build))
+
+    {:ok, %{^module => {:ok, answer}}} =
+      Litmus.Engine.lints([module], [contradictions: true] ++ StandIn.options(build))
+
     for function <- answer.functions, lint <- function.lints, do: {function.name, lint}
   end
 

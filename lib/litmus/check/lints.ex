@@ -12,12 +12,11 @@ defmodule Litmus.Check.Lints do
   @spec on_request() :: [Catalogue.rule()]
   def on_request, do: [:missing_bang, :wide_raises, :contradicted_spec]
 
-  @doc "The engine's lints, but for those that are on request and not `enabled`."
-  @spec findings(module, Answer.lints(), [Catalogue.rule()]) :: [Finding.t()]
-  def findings(module, answer, enabled) do
+  @doc "The engine's lints."
+  @spec findings(module, Answer.lints()) :: [Finding.t()]
+  def findings(module, answer) do
     for function <- answer.functions,
         lint <- function.lints,
-        elem(lint, 0) not in (on_request() -- enabled),
         do: lint(lint, place(module, answer, function))
   end
 

@@ -72,9 +72,9 @@ defmodule Litmus.CLI.Project do
           ]
   def survey!(project, modules, opts), do: ask!(project, modules, &Engine.survey/2, opts)
 
-  @spec lints!(t) ::
+  @spec lints!(t, [Engine.option()]) ::
           [{module, {:ok, Engine.Answer.lints()} | {:error, Engine.Answer.module_error()}}]
-  def lints!(project), do: ask!(project, modules(project), &Engine.lints/2, [])
+  def lints!(project, opts), do: ask!(project, modules(project), &Engine.lints/2, opts)
 
   @doc "What became of each model."
   @spec models!(t) :: [Litmus.Engine.Answer.model()]

@@ -23,8 +23,9 @@ defmodule Litmus.Reports.Gate do
 
   defp lints(project, enabled) do
     found =
-      for {module, answer} <- Project.lints!(project),
-          finding <- of_module(project, module, answer, enabled),
+      for {module, answer} <-
+            Project.lints!(project, contradictions: :contradicted_spec in enabled),
+          finding <- of_module(project, module, answer),
           do: finding
 
     found ++ requested(project, enabled -- [:contradicted_spec])
@@ -43,10 +44,10 @@ defmodule Litmus.Reports.Gate do
         do: finding
   end
 
-  defp of_module(_project, module, {:ok, answer}, enabled),
-    do: Lints.findings(module, answer, enabled)
+  defp of_module(_project, module, {:ok, answer}),
+    do: Lints.findings(module, answer)
 
-  defp of_module(project, module, {:error, reason}, _enabled),
+  defp of_module(project, module, {:error, reason}),
     do: [Check.unchecked(module, reason, project.sources)]
 
   # Paths are needed to show a cause, and to tell what a `@raises` rests on.

@@ -98,7 +98,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         args.extract_if(..1.min(args.len()), |arg| arg.to_string_lossy().starts_with("--")).next();
     let question = match flag.as_deref().and_then(Path::to_str) {
         None => Question::Summaries,
-        Some("--lints") => Question::Lints,
+        Some("--lints") => Question::Lints { contradictions: false },
         Some("--survey") => Question::Details { paths: false, promised: false, defects: false },
         Some(other) => return Err(format!("unknown option {other}").into()),
     };

@@ -119,7 +119,7 @@ fn subterm<'v>(value: &'v mut Value, rng: &mut Rng, depth: usize) -> &'v mut Val
 fn analyse(module: Atom, bytes: Vec<u8>) {
     let memory = Memory { beams: [(module, bytes)].into(), ..Memory::default() };
     let program = program();
-    memory.ask(&program, Question::Lints, module.as_str());
+    memory.ask(&program, Question::Lints { contradictions: true }, module.as_str());
     let answer = memory.ask(&program, SURVEY, module.as_str());
     assert!(matches!(answer, Value::Tuple(_)), "{answer:?}");
 }

@@ -51,7 +51,9 @@ impl Request {
             wanted: match request.get("question")? {
                 Word("summaries") => Wanted::Answers(Question::Summaries),
                 Word("contracts") => Wanted::Answers(Question::Contracts),
-                Word("lints") => Wanted::Answers(Question::Lints),
+                Tuple([Word("lints"), options]) => Wanted::Answers(Question::Lints {
+                    contradictions: options.is_set("contradictions"),
+                }),
                 Word("results") => Wanted::Answers(Question::Results),
                 Tuple([Word("survey"), options]) => Wanted::Answers(Question::Details {
                     paths: options.is_set("paths"),

@@ -56,6 +56,8 @@ pub const GUARD_ROWS: usize = 16;
 pub const DEFECT_ROWS: usize = 16;
 /// Missing patterns kept for a message.
 pub const WITNESSES: usize = 8;
+/// Missing patterns that a lint looks through for variants.
+pub const LINTED_WITNESSES: usize = 64;
 /// Past this many missing variants, clauses are taken to leave them out on purpose.
 pub const MISSING_VARIANTS: usize = 8;
 

@@ -53,6 +53,8 @@ impl World<'_> {
         let mut components = std::mem::take(&mut *self.summaries.solved.lock());
         components.sort_unstable_by_key(|members| members.first().map(|first| first.mfa()));
         let (mut writer, mut offsets) = (Writer::new(self), Vec::new());
+        // Room that is not used costs nothing, and growing would hold two copies.
+        writer.bytes.reserve((components.len() << 12).min(limits::STORED_SUMMARY_BYTES));
         for members in &components {
             let mut write = |member: &Arc<Definition>| {
                 let solved = member.summary()?;

@@ -22,10 +22,15 @@ pub fn describe(
 ) -> Value {
     let function = &definition.function;
     let (given, assumed) = (given.map(Vec::as_slice), lookup.world.assumed(function.mfa));
-    if question == Question::Lints {
-        let found =
-            definition.replacement().is_none().then(|| lints::find(lookup, definition, given));
-        return answer::lints(lookup, function, &found.unwrap_or_default());
+    if let Question::Lints { contradictions } = question {
+        let mut found = Vec::new();
+        if definition.replacement().is_none() {
+            found = lints::find(lookup, definition, given);
+            found.extend(
+                contradictions.then(|| lints::contradiction(lookup, definition, given)).flatten(),
+            );
+        }
+        return answer::lints(lookup, function, &found);
     }
     let entry = assumed.as_ref().or(definition.replacement());
     let by_entry =

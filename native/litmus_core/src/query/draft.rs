@@ -67,7 +67,7 @@ impl Draft {
     pub fn roots(&self, world: &World) -> Vec<Arc<Definition>> {
         let Draft::Open(open) = self else { return Vec::new() };
         let read = open.unanswered().filter(|each| each.replacement().is_none());
-        if open.question != Question::Lints {
+        if !matches!(open.question, Question::Lints { .. }) {
             return read.cloned().collect();
         }
         let callees =
@@ -174,7 +174,7 @@ impl Open {
     fn assemble(&self, world: &World) -> Vec<u8> {
         let (name, functions) = (self.module.context.module, Value::List(Vec::new()));
         let frame = match (self.question, self.module.code()) {
-            (Question::Details { .. } | Question::Lints, Ok(code)) => answer::module(
+            (Question::Details { .. } | Question::Lints { .. }, Ok(code)) => answer::module(
                 &self.module,
                 vec![("file", Value::text(code.file.as_str())), ("functions", functions)],
             ),

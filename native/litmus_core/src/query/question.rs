@@ -22,8 +22,11 @@ pub enum Question {
         defects: bool,
     },
     Contracts,
-    /// These take no summary of a function that nothing calls.
-    Lints,
+    /// These take no summary of a function that nothing calls. A contradicted `@spec` costs one
+    /// more evaluation, so it is looked for on request.
+    Lints {
+        contradictions: bool,
+    },
     /// The shape of what each function returns.
     Results,
 }
@@ -34,9 +37,9 @@ impl Question {
             Question::Summaries => 0,
             Question::Contracts => 1,
             Question::Results => 2,
-            Question::Lints => 3,
+            Question::Lints { contradictions } => 3 + u8::from(contradictions),
             Question::Details { paths, promised, defects } => {
-                4 + u8::from(paths) + 2 * u8::from(promised) + 4 * u8::from(defects)
+                5 + u8::from(paths) + 2 * u8::from(promised) + 4 * u8::from(defects)
             }
         }
     }
@@ -92,7 +95,7 @@ pub(super) fn definitions(
                 || !function.marks.is_empty()
                 || named.contains(&(function.mfa.name, function.mfa.arity))
         }
-        Question::Lints => !function.generated,
+        Question::Lints { .. } => !function.generated,
         _ => matches!(function.kind, FunctionKind::Public | FunctionKind::Private),
     };
     let all = module.code()?.definitions();

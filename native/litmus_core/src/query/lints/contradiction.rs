@@ -14,13 +14,19 @@ use crate::program::Definition;
 /// Takes the callees at their specs' word, so that a wrong spec is reported once.
 struct Trusting<'a>(&'a Lookup<'a>);
 
-pub fn check(lookup: &Lookup, definition: &Definition, args: &[Shape]) -> Option<Lint> {
+/// `given` is what a private function is called with.
+pub fn contradiction(
+    lookup: &Lookup,
+    definition: &Definition,
+    given: Option<&[Shape]>,
+) -> Option<Lint> {
     let specs = specs::read(lookup, definition.mfa(), Reading::Kinds);
     let allowed = Shape::union(specs.iter().map(|spec| &spec.result));
     if allowed.is_none() || definition.function.role != Role::Plain {
         return None;
     }
-    let args = specs::parameters(lookup, definition.mfa(), args, Reading::Kinds);
+    let any = evaluate::unsupplied(definition.mfa().arity);
+    let args = specs::parameters(lookup, definition.mfa(), given.unwrap_or(&any), Reading::Kinds);
     let value = evaluate::watch(lookup, definition, &args, &Trusting(lookup)).value;
     let variants =
         value.variants().into_iter().filter(|variant| variant.is(Kinds::ATOM | Kinds::TUPLE));

@@ -86,7 +86,7 @@ impl Doubts<'_> {
             && self
                 .miss
                 .rest
-                .missing(self.matcher, Lists::Proper, 8 * limits::WITNESSES)
+                .missing(self.matcher, Lists::Proper, limits::LINTED_WITNESSES)
                 .iter()
                 .any(is_partly_taken)
     }

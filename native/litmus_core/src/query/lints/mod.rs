@@ -7,6 +7,8 @@ mod doubts;
 mod specs;
 mod variants;
 
+pub use contradiction::contradiction;
+
 use crate::analysis::evaluate::{self, Doomed, Miss, Observer};
 use crate::analysis::lookup::Lookup;
 use crate::base::name::{Atom, Mfa};
@@ -21,7 +23,7 @@ use crate::program::Definition;
 use doubts::Doubts;
 use rustc_hash::FxHashMap;
 use specs::Reading;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 #[derive(Clone)]
 pub enum Lint {
@@ -69,13 +71,13 @@ struct Linter<'a> {
     trusts_specs: bool,
     wants_blame: bool,
     found: RefCell<Found>,
+    /// Whether some clauses inside the function may not match, and a spec says more of some call.
+    may_miss: Cell<bool>,
+    has_specs: Cell<bool>,
 }
 
 /// `given` is what a private function is called with.
 pub fn find(lookup: &Lookup, definition: &Definition, given: Option<&[Shape]>) -> Vec<Lint> {
-    if definition.function.generated {
-        return Vec::new();
-    }
     let run = |args: &[Shape], trusts_specs, wants_blame| {
         let linter = Linter {
             lookup,
@@ -83,36 +85,36 @@ pub fn find(lookup: &Lookup, definition: &Definition, given: Option<&[Shape]>) -
             trusts_specs,
             wants_blame,
             found: RefCell::default(),
+            may_miss: Cell::new(false),
+            has_specs: Cell::new(false),
         };
         evaluate::watch(lookup, definition, args, &linter);
-        linter.found.take()
+        (linter.found.take(), linter.may_miss.get() && linter.has_specs.get())
     };
     let misses_variants = |subject: &Subject| matches!(subject, Subject::Clauses(_));
     let args = evaluate::unsupplied(definition.mfa().arity);
-    let mut found = run(&args, false, true);
-    let mut by_spec =
-        run(&specs::parameters(lookup, definition.mfa(), &args, Reading::Variants), true, false);
-    by_spec.retain(|subject, _| misses_variants(subject));
-    // A callee may return, for other arguments, a variant that its spec leaves out.
-    found.retain(|subject, _| !misses_variants(subject) || by_spec.contains_key(subject));
-    for (subject, lint) in by_spec {
-        found.entry(subject).or_insert(lint);
+    let (mut found, specs_matter) = run(&args, false, true);
+    let specified = specs::parameters(lookup, definition.mfa(), &args, Reading::Variants);
+    if specs_matter || specified != args {
+        let (mut by_spec, _) = run(&specified, true, false);
+        by_spec.retain(|subject, _| misses_variants(subject));
+        // A callee may return, for other arguments, a variant that its spec leaves out.
+        found.retain(|subject, _| !misses_variants(subject) || by_spec.contains_key(subject));
+        for (subject, lint) in by_spec {
+            found.entry(subject).or_insert(lint);
+        }
     }
     let needs_callers = |(subject, lint): (&Subject, &Option<Lint>)| {
         lint.is_some() && !matches!(subject, Subject::Clause(_))
     };
     if let Some(given) = given.filter(|_| found.iter().any(needs_callers)) {
-        let called =
+        let (called, _) =
             run(&specs::parameters(lookup, definition.mfa(), given, Reading::Variants), true, true);
         found.retain(|subject, _| {
             matches!(subject, Subject::Clause(_)) || called.contains_key(subject)
         });
     }
-    found
-        .into_values()
-        .flatten()
-        .chain(contradiction::check(lookup, definition, given.unwrap_or(&args)))
-        .collect()
+    found.into_values().flatten().collect()
 }
 
 impl Linter<'_> {
@@ -160,6 +162,8 @@ impl Observer for Linter<'_> {
     }
 
     fn miss(&self, matcher: Matcher, miss: Miss) {
+        let is_head = std::ptr::eq(miss.clauses, &*self.function.body.clauses);
+        self.may_miss.set(self.may_miss.get() || !is_head && variants::is_checked(miss));
         let mut missing = variants::missing(matcher, miss);
         let source_of = |variant: &Witness| {
             let mut sources = miss.rest.sources.iter();
@@ -191,6 +195,8 @@ impl Observer for Linter<'_> {
     }
 
     fn call(&self, callee: Mfa, args: &[Shape], value: Shape) -> Shape {
-        if self.trusts_specs { specs::result(self.lookup, callee, args, value) } else { value }
+        let specified = specs::result(self.lookup, callee, args, value.clone());
+        self.has_specs.set(self.has_specs.get() || specified != value);
+        if self.trusts_specs { specified } else { value }
     }
 }

@@ -10,17 +10,20 @@ use crate::domain::effects::Construct;
 use crate::domain::patterns::{Bindings, Lists, Matcher, Witness};
 use crate::domain::shape::{Kinds, Shape};
 
+pub fn is_checked(miss: Miss) -> bool {
+    matches!(miss.construct, Construct::Case | Construct::With | Construct::Function)
+        && !miss.clauses.iter().any(|clause| clause.generated)
+}
+
 pub fn missing(matcher: Matcher, miss: Miss) -> Vec<Witness> {
-    let is_checked =
-        matches!(miss.construct, Construct::Case | Construct::With | Construct::Function);
     let mut missing: Vec<Witness> = Vec::new();
-    if !is_checked || miss.clauses.iter().any(|clause| clause.generated) {
+    if !is_checked(miss) {
         return missing;
     }
     let may_match = |columns: &[Shape]| may_match(matcher, miss, columns);
     for variant in miss
         .rest
-        .missing(matcher, Lists::Proper, 8 * limits::WITNESSES)
+        .missing(matcher, Lists::Proper, limits::LINTED_WITNESSES)
         .iter()
         .map(Witness::variant)
     {
