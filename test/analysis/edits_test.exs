@@ -92,6 +92,42 @@ defmodule Litmus.Analysis.EditsTest do
     assert (File.stat!(file).size - before) in 1..700
   end
 
+  test "a function that a macro writes anew outdates no other function" do
+    library = """
+    defmodule Vendor do
+      defmacro query(keys) do
+        map = {:%{}, [], for(key <- keys, do: {key, quote(do: fn x -> hd(x) end)})}
+        quote do: {unquote(map), unquote(__CALLER__.file), unquote(__CALLER__.line)}
+      end
+
+      defmacro __using__(_opts) do
+        quote do
+          @before_compile Vendor
+          def render(nil), do: raise(KeyError)
+        end
+      end
+
+      defmacro __before_compile__(_env), do: quote(do: def(render(x), do: hd(x)))
+    end
+    """
+
+    app = fn gap, keys ->
+      "defmodule App do#{gap}use Vendor\ndef go, do: Vendor.query(#{inspect(keys)})\nend\n"
+    end
+
+    build = StandIn.new(library, app.("\n", [:a, :b]))
+    modules = [StandIn.module(build, "App")]
+    opts = [cache_dir: Path.join(build.folder, "cache")] ++ StandIn.options(build)
+    {:ok, _cold} = Engine.survey(modules, opts)
+    [file] = Path.wildcard(Path.join(build.folder, "cache/*"))
+    before = File.stat!(file).size
+
+    StandIn.compile(build, :app, app.("\n\n\n", [:b, :a]))
+    forget_what_is_in_memory()
+    assert Engine.survey(modules, opts) == Engine.survey(modules, [cache: false] ++ opts)
+    assert_in_delta File.stat!(file).size, before, 20
+  end
+
   # Other settings take another engine, and the first is then read from the disk again.
   defp forget_what_is_in_memory, do: {:ok, _answers} = Engine.summaries([], unchecked: [:exit])
 

@@ -7,10 +7,10 @@
 //! Modules in the folders after `--` are read only as callees. Those in the system's library
 //! folders count as the toolchain's, those in the first folder as the project's, and the rest as
 //! dependencies, to which the models apply as their `.app` files say. With `LITMUS_CACHE=FILE` the
-//! cache is read from that file and written to it. No module is then seen to change.
+//! cache is read from that file and written to it.
 
 use litmus_core::base::error::ModuleError;
-use litmus_core::base::name::Atom;
+use litmus_core::base::name::{Atom, digest};
 use litmus_core::base::workers;
 use litmus_core::domain::models::{self, Installed, ModelFile};
 use litmus_core::domain::{Owner, RawReasons};
@@ -49,14 +49,14 @@ impl Folders {
 impl Loader for Folders {
     fn expect(&self, _modules: &[Atom]) {}
 
-    fn stamp(&self, _module: Atom) -> u64 {
-        0
+    fn stamp(&self, module: Atom) -> u64 {
+        self.load(module).stamp
     }
 
     fn load(&self, module: Atom) -> Loaded {
         let bytes = self.beams.get(&module).and_then(|path| fs::read(path).ok());
         Loaded {
-            stamp: 0,
+            stamp: bytes.as_deref().map_or(0, digest),
             owner: self.owner(module),
             source: bytes.map(Source::Beam).ok_or(ModuleError::NotFound),
         }

@@ -94,6 +94,10 @@ impl<'a> Lookup<'a> {
         Outline(self.read(name, Subject::Outline(name)))
     }
 
+    pub fn exports(&self, name: Atom) -> Option<Vec<(Atom, usize)>> {
+        self.read(name, Subject::Exports(name)).exported()
+    }
+
     pub fn may_have(&self, function: Mfa) -> bool {
         let find = || self.module_of(function).may_have(function.name, function.arity);
         *self.exported.borrow_mut().entry(function).or_insert_with(find)

@@ -14,6 +14,8 @@ pub enum Subject {
     Module(Atom),
     /// What a module declares, apart from its functions.
     Outline(Atom),
+    /// Which functions it exports.
+    Exports(Atom),
     /// A function's text, wherever in the file it stands, and its summary.
     Function(Mfa),
     /// Which modules implement a protocol.
@@ -64,7 +66,7 @@ impl Subject {
     /// The module, if the subject is one or a part of one.
     pub fn module(self) -> Option<Atom> {
         match self {
-            Subject::Module(name) | Subject::Outline(name) => Some(name),
+            Subject::Module(name) | Subject::Outline(name) | Subject::Exports(name) => Some(name),
             Subject::Function(function) => Some(function.module),
             _ => None,
         }

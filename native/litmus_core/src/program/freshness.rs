@@ -105,6 +105,7 @@ impl World<'_> {
         match subject {
             Subject::Function(function) if module.has_parts() => module.function_stamp(function),
             Subject::Outline(_) if module.has_parts() => module.outline_stamp(),
+            Subject::Exports(_) if module.has_parts() => module.exports_stamp(),
             _ => module.stamp,
         }
     }

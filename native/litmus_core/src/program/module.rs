@@ -111,6 +111,13 @@ impl Module {
         self.header.as_ref().is_ok_and(|header| header.exports.contains(&(name, arity)))
     }
 
+    /// The names and arities in order, if it can be read.
+    pub fn exported(&self) -> Option<Vec<(Atom, usize)>> {
+        let mut all: Vec<_> = self.header.as_ref().ok()?.exports.iter().copied().collect();
+        all.sort_unstable();
+        Some(all)
+    }
+
     /// Whether a call may find the function. An atom that is no alias and has no file is no module.
     pub fn may_have(&self, name: Atom, arity: usize) -> bool {
         match &self.header {

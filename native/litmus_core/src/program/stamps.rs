@@ -31,6 +31,10 @@ impl Module {
         stamp(None, (self.assumed, declared, code))
     }
 
+    pub(super) fn exports_stamp(&self) -> u64 {
+        stamp(None, self.exported())
+    }
+
     /// Covers the function's code, contracts and specs, or that there is no such function.
     pub(super) fn function_stamp(&self, function: Mfa) -> u64 {
         let code = self.code().ok();

@@ -14,7 +14,7 @@ const HEAD: usize = 24;
 
 stored! { enum Among { Behaviours, Behaviour(own), Exporters } }
 stored! { enum Subject {
-    Module(name), Outline(name), Function(function), Implementations(protocol),
+    Module(name), Outline(name), Exports(name), Function(function), Implementations(protocol),
     Candidates(among, name, arity), Callbacks, Arguments(name, question),
     Answer(function, question), Listing(name, question)
 } }

@@ -168,21 +168,21 @@ impl Interpreter<'_> {
         let mut result = Shape::NONE;
         for (module, name) in pairs {
             let has = |arity| self.lookup.may_have(Mfa::new(module, name, arity));
-            let mut arities: Vec<usize> = match call.args.arity() {
+            let arities: Vec<usize> = match call.args.arity() {
                 Some(arity) => Vec::from_iter((is_meant || has(arity)).then_some(arity)),
-                None => match &self.lookup.module(module).header {
-                    Ok(header) => {
-                        let exports = header.exports.iter().filter(|(found, _)| *found == name);
-                        exports.map(|(_, arity)| *arity).collect()
+                None => match self.lookup.exports(module) {
+                    Some(exports) => {
+                        let named = exports.into_iter().filter(|(found, _)| *found == name);
+                        named.map(|(_, arity)| arity).collect()
                     }
-                    Err(_) if has(0) => return self.call_unknown(call),
-                    Err(_) => Vec::new(),
+                    None if has(0) => return self.call_unknown(call),
+                    None => Vec::new(),
                 },
             };
             if arities.is_empty() || call.args.arity().is_none() {
                 self.emit(&undefined(), &call.via());
             }
-            arities.sort_unstable();
+
             for arity in arities {
                 result.include(&self.call_module(
                     Mfa::new(module, name, arity),

@@ -44,8 +44,7 @@ impl Interpreter<'_> {
     }
 
     fn arities(&self, module: Atom) -> BTreeSet<usize> {
-        let module = self.lookup.module(module);
-        module.header.iter().flat_map(|header| &header.exports).map(|(_, arity)| *arity).collect()
+        self.lookup.exports(module).into_iter().flatten().map(|(_, arity)| arity).collect()
     }
 
     /// The text of the function that stands for them all.
@@ -56,18 +55,17 @@ impl Interpreter<'_> {
         args: &[Shape],
         site: Site,
     ) -> Shape {
-        let module = self.lookup.module(name);
-        let left_out = dispatcher.map_or(Vec::new(), |found| dispatchers(&module, found));
-        let mut callees: Vec<Mfa> = (module.header.iter())
-            .flat_map(|header| &header.exports)
+        let left_out =
+            dispatcher.map_or(Vec::new(), |found| dispatchers(&self.lookup.module(name), found));
+        let callees: Vec<Mfa> = (self.lookup.exports(name).into_iter().flatten())
             .filter(|(found, arity)| *arity == args.len() && !found.as_str().starts_with("MACRO-"))
-            .map(|(found, arity)| Mfa::new(name, *found, *arity))
+            .map(|(found, arity)| Mfa::new(name, found, arity))
             .filter(|callee| !left_out.contains(callee))
             .collect();
         if callees.len() > limits::current().implementations {
             return self.give_up(site);
         }
-        callees.sort_unstable();
+
         callees.into_iter().fold(Shape::NONE, |all, callee| {
             self.fuel.refill();
             all.join(&self.call_module(callee, Args::Exactly(args), site))

@@ -86,11 +86,9 @@ impl Interpreter<'_> {
     fn has_no_functions(&self, module: Atom) -> bool {
         let is_added =
             |name: Atom| matches!(name.as_str(), "__impl__" | "__info__" | "module_info");
-        let module = self.lookup.module(module);
-        module
-            .header
-            .as_ref()
-            .is_ok_and(|header| header.exports.iter().all(|(name, _)| is_added(*name)))
+        self.lookup
+            .exports(module)
+            .is_some_and(|exports| exports.iter().all(|(name, _)| is_added(*name)))
     }
 
     pub(super) fn no_implementation(&mut self, via: &Via) {

@@ -1,6 +1,6 @@
 //! Elixir's data, calls and variables.
 
-use super::{Lowering, constant, variable};
+use super::{Lowering, constant, in_order, variable};
 use crate::base::name::{Atom, Mfa};
 use crate::base::term::Term::{self, Atom as Word, List, Tuple};
 use crate::domain::effects::{Construct, stacktrace};
@@ -30,7 +30,8 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn exprs(&mut self, forms: &'a [Term<'a>]) -> Vec<Expr> {
-        forms.iter().map(|form| self.expr(form)).collect()
+        let before = [None].into_iter().chain(forms.iter().map(Some));
+        before.zip(forms).map(|(before, form)| self.after(before, form)).collect()
     }
 
     fn literal(&mut self, form: &'a Term<'a>) -> Option<Expr> {
@@ -49,14 +50,23 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    /// A query or a log call writes its own line into the code, which would then change with
-    /// every edit above it.
     fn pair(&mut self, key: &'a Term<'a>, value: &'a Term<'a>) -> [Expr; 2] {
-        match (key, value) {
-            (Word("line"), Term::Int(line)) if *line >= self.builder.first_line().max(1).into() => {
-                [self.expr(key), Expr::Const(Shape::of(Kinds::POSITIVE))]
+        [self.expr(key), self.after(Some(key), value)]
+    }
+
+    /// A query or a log call writes its own line into the code, after `line:` or after its file.
+    /// That would change with every edit above it, so it is taken for any positive integer.
+    fn after(&mut self, before: Option<&Term>, form: &'a Term<'a>) -> Expr {
+        let is_place = match before {
+            Some(Word(key)) => *key == "line",
+            Some(Term::Binary(file)) => file.ends_with(b".ex"),
+            _ => false,
+        };
+        match form {
+            Term::Int(line) if is_place && *line >= self.builder.first_line().max(1).into() => {
+                Expr::Const(Shape::of(Kinds::POSITIVE))
             }
-            _ => [self.expr(key), self.expr(value)],
+            _ => self.expr(form),
         }
     }
 
@@ -188,7 +198,8 @@ impl<'a> Lowering<'a> {
             }
             _ => None,
         };
-        let mut entries: Vec<MapEntry> = entries.iter().map(entry).collect::<Option<_>>()?;
+        let entries = if must_exist { entries.iter().collect() } else { in_order(entries) };
+        let mut entries: Vec<MapEntry> = entries.into_iter().map(entry).collect::<Option<_>>()?;
         match name.map(Shape::atom) {
             Some(name) if !must_exist => {
                 entries.push(MapEntry {

@@ -27,6 +27,9 @@ struct Lowering<'a> {
     hygienic: bool,
     /// Elixir 1.14 does not check the pin in `(pattern = ^pin) = value`.
     drops_pins: bool,
+    /// The line of a clause that a `@before_compile` added, which is that of its `defmodule`. It is
+    /// taken for the function's first, so that the whole function moves as one.
+    stray_line: Option<Line>,
 }
 
 pub fn module(module: &Term, context: Context) -> Result<Lowered, ModuleError> {
@@ -82,6 +85,7 @@ fn function(definition: &Term, file: Atom, context: Context) -> Option<Function>
         fresh: Vec::new(),
         hygienic: false,
         drops_pins: false,
+        stray_line: None,
     };
     let mut lowered = Vec::with_capacity(clauses.len());
     for clause in *clauses {
@@ -90,6 +94,10 @@ fn function(definition: &Term, file: Atom, context: Context) -> Option<Function>
         lowering.builder.next_clause();
         lowering.variables.clear();
         lowering.builder.line = line;
+        lowering.stray_line = meta
+            .get("line")
+            .and_then(to_line)
+            .filter(|own| *own < line && meta.get("context").is_some());
         lowered.push(match constructor(name, body).filter(|_| by_defexception) {
             Some(fields) => {
                 lowering.clause_with(meta, parameters, guards, |l| l.new_exception(mfa, fields))
@@ -157,7 +165,11 @@ impl<'a> Lowering<'a> {
 
     /// Moves to the line in `meta`, and returns the line to go back to.
     fn visit(&mut self, meta: &Term) -> Line {
-        let line = meta.get("line").and_then(to_line).unwrap_or(self.builder.line);
+        let line = match meta.get("line").and_then(to_line) {
+            None => self.builder.line,
+            line if line == self.stray_line => self.builder.first_line(),
+            Some(line) => line,
+        };
         std::mem::replace(&mut self.builder.line, line)
     }
 
@@ -182,6 +194,20 @@ fn variable<'a>(name: &'a str, meta: &Term) -> Variable<'a> {
         Some(Term::Int(version)) => (name, *version),
         _ => (name, -1),
     }
+}
+
+/// A map's entries by name, if its keys are atoms. From OTP 26 on, a macro that writes out a map
+/// does so in another order on every compile.
+fn in_order<'a>(entries: &'a [Term<'a>]) -> Vec<&'a Term<'a>> {
+    let name = |entry: &Term<'a>| match entry {
+        Tuple([Word(name), _]) => Some(*name),
+        _ => None,
+    };
+    let mut ordered: Vec<_> = entries.iter().collect();
+    if entries.iter().all(|entry| name(entry).is_some()) {
+        ordered.sort_by_key(|entry| name(entry));
+    }
+    ordered
 }
 
 fn protocol_functions(definitions: &[Term]) -> Option<Vec<(Atom, usize)>> {

@@ -103,7 +103,7 @@ impl<'a> Lowering<'a> {
 
     fn map_pattern(&mut self, entries: &'a [Term<'a>]) -> Option<MapPattern> {
         let mut map = MapPattern::default();
-        for entry in entries {
+        for entry in super::in_order(entries) {
             let Tuple([key, value]) = entry else { return None };
             map.add(literal::scalar(key).as_ref(), self.pattern(value));
         }
