@@ -182,6 +182,50 @@ defmodule Litmus.Analysis.ModuleValuesTest do
     assert StandIn.survey(build).mail.errors == [File.Error, KeyError]
   end
 
+  test "a call that a library puts off is made for a function that nobody supplies" do
+    build =
+      StandIn.new(
+        @library <>
+          """
+          defmodule Vendor.Queue do
+            def later(config), do: Vendor.deliver(config, :mail)
+            def hook(%{adapter: adapter}), do: adapter.stand_in_send(:hook).()
+          end
+          """,
+        """
+        defmodule App do
+          def mail(config), do: Vendor.Queue.later(config)
+
+          def caught(config) do
+            Vendor.Queue.later(config)
+          rescue
+            File.Error -> :ok
+          end
+
+          def hook(config), do: Vendor.Queue.hook(config)
+        end
+
+        defmodule App.Smtp do
+          @behaviour Vendor.Adapter
+          def stand_in_send(:mail), do: raise(File.Error)
+          def stand_in_send(:hook), do: fn -> throw(:late) end
+        end
+        """
+      )
+
+    %{mail: mail, caught: caught, hook: hook} = StandIn.survey(build)
+    assert {mail.errors, mail.closed_world, caught.errors} == {[File.Error], true, []}
+
+    assert [%{path: [%{line: 2}]}] =
+             Enum.filter(mail.causes, &(&1.effect == {:error, File.Error}))
+
+    assert hook.info.throws == :any
+
+    assert catch_throw(
+             StandIn.module(build, "App").hook(%{adapter: StandIn.module(build, "App.Smtp")})
+           ) == :late
+  end
+
   test "after edits of implementations, a model, a dependency or a line, answers equal cold ones" do
     :rand.seed(:exsss, {4, 5, 6})
     build = StandIn.new(@library, @project)

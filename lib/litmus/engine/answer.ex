@@ -161,10 +161,9 @@ defmodule Litmus.Engine.Answer do
           | {:limit, String.t()}
 
   @typedoc """
-  A dead handler's
-  `raw` lists the exceptions that its struct pattern names and that reach it only as raw reasons,
-  and `near` is a real reason with the tag that it looks for. A function whose spec leaves nothing out
-  never returns.
+  A dead handler's `raw` lists the exceptions that its struct pattern names and that reach it only as
+  raw reasons, and `near` is a real reason with the tag that it looks for. A function whose spec
+  leaves nothing out never returns.
   """
   @type lint ::
           {:dead_handler, line :: non_neg_integer, :rescue | :catch, raw :: [module],

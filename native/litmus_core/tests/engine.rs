@@ -6,7 +6,6 @@ use litmus_core::base::name::Atom;
 use litmus_core::base::reach::reachable_labels;
 use litmus_core::base::term::Value;
 use litmus_core::base::workers;
-
 use litmus_core::program::Cache;
 use litmus_core::query::question::Question;
 use std::sync::atomic::Ordering;

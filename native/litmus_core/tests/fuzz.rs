@@ -11,7 +11,6 @@ mod support;
 use fastrand::Rng;
 use litmus_core::base::name::{Atom, digest};
 use litmus_core::base::term::{Arena, Value, decode};
-
 use litmus_core::program::Cache;
 use litmus_core::query::question::Question;
 use std::time::{Duration, Instant};

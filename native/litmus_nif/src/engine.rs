@@ -10,7 +10,6 @@ use crate::store;
 use litmus_core::base::limits;
 use litmus_core::base::name::{digest, mix};
 use litmus_core::base::term::{Arena, Value, decode};
-
 use litmus_core::program::{Program, World};
 use litmus_core::query::question;
 use parking_lot::Mutex;

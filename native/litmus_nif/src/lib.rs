@@ -11,11 +11,10 @@ mod request;
 mod store;
 
 use caller::Caller;
+use engine::Failure;
 use litmus_core::base::term::Value;
 use rustler::{Atom, Binary, Env, ResourceArc};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-
-use engine::Failure;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, mpsc};
 

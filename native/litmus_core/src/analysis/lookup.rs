@@ -3,19 +3,15 @@
 use super::memo::Memo;
 use crate::base::limits;
 use crate::base::name::{Atom, Mfa};
-use crate::domain::effects::Bound;
-use crate::domain::effects::RawReasons;
-use crate::domain::ir::Role;
-use crate::domain::ir::{Among, Expr};
+use crate::domain::effects::{Bound, RawReasons};
+use crate::domain::ir::{Among, Expr, Role};
 use crate::domain::models::Models;
 use crate::domain::patterns::Structs;
 use crate::domain::shape::Key;
 use crate::lower::Signature;
-use crate::program::Outline;
-use crate::program::{Definition, Module, Solved, Subject, Target, World};
+use crate::program::{Definition, Module, Outline, Solved, Subject, Target, World};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::cell::Cell;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 

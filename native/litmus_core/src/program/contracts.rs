@@ -1,10 +1,9 @@
 //! What a module declares about itself in its attributes.
 
 use crate::base::name::Atom;
-use crate::domain::effects::{Bound, Event, RawReasons};
-
 use crate::base::term::Term::{self, Atom as Word, List, Tuple};
 use crate::base::term::Value;
+use crate::domain::effects::{Bound, Event, RawReasons};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]

@@ -6,13 +6,10 @@ use super::summaries::Summaries;
 use super::{Declared, Definition, Loader, Module, Program};
 use crate::base::error::ModuleError;
 use crate::base::name::{Atom, Mfa, atom, digest, mix};
-use crate::domain::Owner;
-
 use crate::base::workers;
-
+use crate::domain::Owner;
 use crate::domain::models::Entry;
 use crate::lower::Context;
-
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 

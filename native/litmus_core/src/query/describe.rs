@@ -1,9 +1,8 @@
 //! The answer about one function.
 
-use super::answer;
-use super::lints;
 use super::observe::{Observations, observe};
 use super::question::Question;
+use super::{answer, lints};
 use crate::analysis::evaluate;
 use crate::analysis::lookup::Lookup;
 use crate::base::term::Value;

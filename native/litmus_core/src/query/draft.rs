@@ -9,8 +9,7 @@ use crate::analysis::lookup::Lookup;
 use crate::base::name::{Atom, mix};
 use crate::base::term::{Value, fill_last_list, move_lines};
 use crate::domain::Owner;
-use crate::program::Target;
-use crate::program::{Definition, Module, Record, Subject, World};
+use crate::program::{Definition, Module, Record, Subject, Target, World};
 use std::sync::Arc;
 
 pub enum Draft {

@@ -2,10 +2,8 @@
 //! call site, the marked blocks, and the funs that it hands to bounded parameters.
 
 use crate::analysis::evaluate::{self, Observer, Passed};
-use crate::analysis::lookup::Lookup;
-use crate::analysis::lookup::Summary;
-use crate::domain::effects::Effects;
-use crate::domain::effects::{Event, Fact};
+use crate::analysis::lookup::{Lookup, Summary};
+use crate::domain::effects::{Effects, Event, Fact};
 use crate::domain::ir::{Mark, Marked};
 use crate::domain::shape::{Origins, Shape};
 use crate::program::Definition;

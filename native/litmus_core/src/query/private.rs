@@ -3,8 +3,7 @@
 use crate::analysis::evaluate::{self, Observer};
 use crate::analysis::lookup::Lookup;
 use crate::base::name::Mfa;
-use crate::domain::ir::FunctionKind;
-use crate::domain::ir::{Call, Expr};
+use crate::domain::ir::{Call, Expr, FunctionKind};
 use crate::domain::shape::{Origins, Shape};
 use crate::program::{Code, Definition};
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -1,19 +1,17 @@
 //! Calls of named functions.
 
 use super::closures::anything_from;
-use crate::domain::Owner;
-use crate::program::Solved;
-
 use super::{Interpreter, Via};
 use crate::analysis::lookup::Summary;
 use crate::base::limits;
 use crate::base::name::{Mfa, atom, mix};
+use crate::domain::Owner;
 use crate::domain::effects::{
     Action, Class, Construct, Effects, Event, Fact, Outcome, Reason, Tier, Trace, reason,
 };
 use crate::domain::ir::{Call, Expr, Primitive, Role};
 use crate::domain::shape::Shape;
-use crate::program::{Definition, Target};
+use crate::program::{Definition, Solved, Target};
 use std::sync::Arc;
 
 impl Interpreter<'_> {

@@ -10,9 +10,7 @@ use crate::base::limits;
 use crate::base::name::{Atom, Mfa, atom};
 use crate::domain::Owner;
 use crate::domain::effects::{Action, Bound, Class, Event, Reason, Site, Tier};
-use crate::domain::ir::Among;
-use crate::domain::ir::Role;
-use crate::domain::ir::Selectors;
+use crate::domain::ir::{Among, Role, Selectors};
 use crate::domain::models::Entry;
 use crate::domain::shape::{Key, Kinds, MapShape, Origins, Shape};
 

@@ -8,8 +8,7 @@ use crate::domain::effects::{
 };
 use crate::domain::ir::{Body, CallFun, Lambda, Slot};
 use crate::domain::models::Extent;
-use crate::domain::shape::Part;
-use crate::domain::shape::{Builder, Closure, Code, Kinds, Origins, Shape};
+use crate::domain::shape::{Builder, Closure, Code, Kinds, Origins, Part, Shape};
 use std::sync::Arc;
 
 /// The arguments of a call: these, or any number of values of one shape.

@@ -42,12 +42,11 @@ pub use observer::{Doomed, Miss, Observer, glance, watch, watch_block};
 use super::fuel::Fuel;
 use super::memo::Provisional;
 use crate::analysis::lookup::Lookup;
-use crate::domain::Owner;
-use crate::domain::models::Entry;
-
 use crate::base::name::{Atom, Mfa};
+use crate::domain::Owner;
 use crate::domain::effects::{Action, Effects, Event, Outcome, Place, Reason, Site, Step, Trace};
 use crate::domain::ir::{Body, Expr, Line, Slot};
+use crate::domain::models::Entry;
 use crate::domain::patterns::Matcher;
 use crate::domain::shape::{Address, Shape};
 use crate::program::{Definition, Solved};

@@ -28,12 +28,7 @@ impl Interpreter<'_> {
         let mut result = self.use_on_data(protocol, value, others, via);
         let lacks =
             |name| protocol != Protocol::Inspect && self.implementation(protocol, name).is_none();
-        let mut is_lacking = false;
-        value.structs(|name| {
-            is_lacking = is_lacking || lacks(name);
-            false
-        });
-        if is_lacking {
+        if value.struct_names().any(lacks) {
             self.lacks(protocol, via);
         }
         if value.has_code() {

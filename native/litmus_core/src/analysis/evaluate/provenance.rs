@@ -1,12 +1,10 @@
 //! Where a value in the project's text comes from, as far as blame needs to know.
 
 use super::Interpreter;
-use crate::base::name::Mfa;
-use crate::base::name::{atom, mix};
+use crate::base::name::{Mfa, atom, mix};
 use crate::domain::Owner;
 use crate::domain::effects::Source;
-use crate::domain::ir::Call;
-use crate::domain::ir::{Clause, Expr, Pattern, Slot};
+use crate::domain::ir::{Call, Clause, Expr, Pattern, Slot};
 use crate::domain::shape::{Kinds, Shape};
 
 /// What one call of a function has seen so far.

@@ -2,7 +2,6 @@
 
 use super::{Bound, Shield};
 use crate::base::name::{Atom, Mfa, atom, mix};
-
 use crate::domain::shape::{Address, Origins, Shape};
 
 #[derive(Clone, Debug, PartialEq)]

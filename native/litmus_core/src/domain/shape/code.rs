@@ -166,22 +166,21 @@ impl Shape {
         })
     }
 
-    /// The `wanted` structs that this value is known to be able to be, each with its own shape.
-    pub fn structs(&self, mut wanted: impl FnMut(Atom) -> bool) -> Vec<(Atom, Shape)> {
+    /// The structs that this value is known to be able to be, some of them more than once.
+    pub fn struct_names(&self) -> impl Iterator<Item = Atom> {
+        let held = self.struct_holders().flat_map(Shape::held_structs);
+        held.chain(self.maps().flat_map(|map| map.struct_names()))
+    }
+
+    /// The `wanted` ones among those, each with its own shape.
+    pub fn structs(&self, wanted: impl Fn(Atom) -> bool) -> Vec<(Atom, Shape)> {
         let mut found = Vec::new();
-        let mut add_held = |holder: &Shape| {
-            for part in holder.parts() {
-                if let Part::Held(Code::Struct(name)) = part
-                    && wanted(*name)
-                {
-                    found.push((*name, Shape::open_struct(*name, Vec::new(), &holder.inner())));
-                }
-            }
-        };
-        if self.opaque.meets(Kinds::MAP) {
-            add_held(self);
+        for holder in self.struct_holders() {
+            let names = holder.held_structs().filter(|name| wanted(*name));
+            found.extend(
+                names.map(|name| (name, Shape::open_struct(name, Vec::new(), &holder.inner()))),
+            );
         }
-        self.maps().filter(|map| map.may_hide_struct()).for_each(|map| add_held(&map.values));
         for part in self.parts() {
             if let Part::Map(map) = part {
                 let names = map.struct_names().filter(|name| wanted(*name));
@@ -189,6 +188,19 @@ impl Shape {
             }
         }
         found
+    }
+
+    /// The opaque values whose structs this value may be.
+    fn struct_holders(&self) -> impl Iterator<Item = &Shape> {
+        let hidden = self.maps().filter(|map| map.may_hide_struct()).map(|map| &map.values);
+        self.opaque.meets(Kinds::MAP).then_some(self).into_iter().chain(hidden)
+    }
+
+    fn held_structs(&self) -> impl Iterator<Item = Atom> {
+        self.parts().iter().filter_map(|part| match part {
+            Part::Held(Code::Struct(name)) => Some(*name),
+            _ => None,
+        })
     }
 
     /// Whose struct this value may be, when its name is not known.

@@ -4,8 +4,7 @@
 
 use super::{Known, Shape};
 use crate::base::limits::{self, Limits};
-use crate::base::name::Atom;
-use crate::base::name::mix;
+use crate::base::name::{Atom, mix};
 use std::cell::RefCell;
 use std::sync::Arc;
 

@@ -3,8 +3,7 @@
 
 use super::variants::may_match;
 use crate::analysis::evaluate::Miss;
-use crate::analysis::lookup::Lookup;
-use crate::analysis::lookup::Summary;
+use crate::analysis::lookup::{Lookup, Summary};
 use crate::base::limits;
 use crate::base::name::{Mfa, atom};
 use crate::domain::Owner;
@@ -12,8 +11,7 @@ use crate::domain::effects::{Event, Source};
 use crate::domain::ir::{Body, Clause, Expr, Function, FunctionKind, Pattern};
 use crate::domain::patterns::{Lists, Matcher, Witness};
 use crate::domain::shape::{Kinds, Shape};
-use crate::program::Definition;
-use crate::program::Target;
+use crate::program::{Definition, Target};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
