@@ -22,6 +22,7 @@ defmodule Bench.Lints do
           nodes >= @least_nodes,
           do: {app, nodes, time(ebin, Map.keys(files)) / nodes}
 
+    if rows == [], do: Mix.raise("no application has #{@least_nodes} nodes or more")
     rows = Enum.sort_by(rows, &elem(&1, 2), :desc)
     {_app, _nodes, median} = Enum.at(rows, div(length(rows), 2))
     IO.puts("| application | nodes | time | by node, to the median |\n| --- | --- | --- | --- |")

@@ -219,7 +219,7 @@ defmodule Litmus.Analysis.ModuleValuesTest do
     assert [%{path: [%{line: 2}]}] =
              Enum.filter(mail.causes, &(&1.effect == {:error, File.Error}))
 
-    assert hook.info.throws == :any
+    assert {hook.info.throws, hook.errors} == {:any, [File.Error]}
 
     assert catch_throw(
              StandIn.module(build, "App").hook(%{adapter: StandIn.module(build, "App.Smtp")})

@@ -4,6 +4,7 @@ use super::corrections::by_case;
 use super::{Interpreter, Via};
 use crate::base::limits;
 use crate::base::name::mix;
+use crate::domain::Owner;
 use crate::domain::effects::{Class, Effects, Event, Outcome, Tier, Usage};
 use crate::domain::ir::Role;
 use crate::domain::shape::Shape;
@@ -103,7 +104,9 @@ impl Interpreter<'_> {
         if !self.explains_unknowns && self.effects.has(&Event::Unknown) {
             return false;
         }
-        self.fuel.affords(definition.function.body.size, solved.steps)
+        // The toolchain's functions mostly choose a short way by their arguments.
+        let steps = if definition.owner() == Owner::Toolchain { 0 } else { solved.steps };
+        self.fuel.affords(definition.function.body.size, steps)
     }
 
     pub(super) fn specialize(
