@@ -12,6 +12,8 @@ defmodule Litmus.Check do
   alias Litmus.Engine.Answer
   alias Litmus.Wording.AnalysisError
 
+  @needed [Declarations, Contracts, Blocks, Filter, Finding, Spelling, Stray, Engine.Unpack]
+
   @type sources :: %{module => Engine.source()}
 
   @typedoc "The records of the modules that a check looks at or refers to."
@@ -52,7 +54,7 @@ defmodule Litmus.Check do
 
     spawn(fn ->
       try do
-        Enum.each([Declarations, Contracts, Blocks, Filter, Finding], &Code.ensure_loaded/1)
+        Enum.each(@needed, &Code.ensure_loaded/1)
         sources = Sources.in_folders(ebins)
         Engine.warm_up(Map.keys(sources), [sources: sources] ++ opts)
       rescue
