@@ -2,8 +2,8 @@
 #
 #     mix run bench/lints.exs FOLDER [APP...]
 #
-# Each application is taken for the project. What it calls is analysed first and not timed, and the
-# size is the number of nodes in its debug information.
+# Each application is taken for the project, with only its own dependencies in the build. What it
+# calls is analysed first and not timed, and the size is the number of nodes in its debug information.
 defmodule Bench.Lints do
   # Less than this takes no longer than asking.
   @least_nodes 5_000
@@ -11,7 +11,6 @@ defmodule Bench.Lints do
   def main([folder | apps]) do
     ebins = Path.wildcard(Path.expand("*/ebin", folder))
     if ebins == [], do: Mix.raise("#{folder} holds no compiled application")
-    Enum.each(ebins, &Code.append_path/1)
 
     rows =
       for ebin <- ebins,
@@ -20,7 +19,7 @@ defmodule Bench.Lints do
           files = Litmus.Sources.in_folder(ebin),
           nodes = files |> Enum.map(&size/1) |> Enum.sum(),
           nodes >= @least_nodes,
-          do: {app, nodes, time(ebin, Map.keys(files)) / nodes}
+          do: {app, nodes, time(build(app, folder), Map.keys(files)) / nodes}
 
     if rows == [], do: Mix.raise("no application has #{@least_nodes} nodes or more")
     rows = Enum.sort_by(rows, &elem(&1, 2), :desc)
@@ -33,8 +32,22 @@ defmodule Bench.Lints do
     end
   end
 
+  # The application's folder first, and then those of all that it depends on.
+  defp build(app, folder) do
+    ebin = Path.expand("#{app}/ebin", folder)
+
+    case :file.consult(Path.join(ebin, "#{app}.app")) do
+      {:ok, [{:application, _name, keys}]} ->
+        Enum.uniq([ebin | Enum.flat_map(keys[:applications] || [], &build(&1, folder))])
+
+      {:error, _of_the_toolchain_or_optional} ->
+        []
+    end
+  end
+
   # An assumption about a module outdates all that is known of it.
-  defp time(ebin, modules) do
+  defp time([ebin | _dependencies] = build, modules) do
+    Enum.each(build, &Code.append_path/1)
     {:ok, _answers} = Litmus.Engine.lints(modules, project: [ebin])
 
     assume =
@@ -43,6 +56,7 @@ defmodule Bench.Lints do
     {time, {:ok, _answers}} =
       :timer.tc(Litmus.Engine, :lints, [modules, [project: [ebin], assume: assume]])
 
+    Enum.each(build, &Code.delete_path/1)
     time
   end
 
