@@ -26,6 +26,21 @@ defmodule Litmus.Analysis.LintsTest do
     assert Macro.to_string(missing) == "{:confirm, _}"
   end
 
+  test "a call can only fail though its callee is long, if that fails at once" do
+    rest = String.duplicate("Process.put(:hits, {hits, self()})\n", 400)
+
+    assert [{:none, {:can_only_fail, 2, [%{effect: {:error, FunctionClauseError}}]}}] =
+             lints("""
+             def none, do: page(%{})
+             def hits(%{"hits" => hits}), do: hits
+
+             def page(response) do
+               hits = hits(response)
+               #{rest}
+             end
+             """)
+  end
+
   test "clauses that leave out only what cannot come are not findings" do
     assert lints("""
            def name(atom) when is_atom(atom) and not is_nil(atom), do: Atom.to_string(atom)

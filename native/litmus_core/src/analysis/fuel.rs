@@ -128,11 +128,8 @@ impl Fuel {
 
     /// From here on, the call in hand is abandoned if it overruns its fuel.
     pub fn begin_attempt(&mut self) {
-        self.call.abandon_at = self.overrun();
-    }
-
-    fn overrun(&self) -> u64 {
-        self.steps + self.call.ends.saturating_sub(self.steps) * limits::CALL_OVERRUN
+        let left = self.call.ends.saturating_sub(self.steps);
+        self.call.abandon_at = self.steps + left * limits::CALL_OVERRUN;
     }
 
     /// Says whether the call was abandoned.
@@ -143,13 +140,13 @@ impl Fuel {
     }
 
     /// Whether the call in hand can pay for evaluating a callee of `size` nodes again, whose own
-    /// text took `steps` for its summary. One that would only be abandoned is not begun.
+    /// text took `steps` for its summary. Inside an attempt, one that would have it abandoned is not
+    /// begun. The attempt itself always is, since it may fail at once on these arguments.
     pub fn affords(&mut self, size: usize, steps: u64) -> bool {
         let cost = size.min(limits::COUNTED_NODES) as u64 / 2;
-        let abandon_at =
-            if self.call.abandon_at == u64::MAX { self.overrun() } else { self.call.abandon_at };
+
         let affordable = self.steps + cost <= self.call.ends
-            && self.steps + steps * limits::STEPS_FOR_EACH_OWN <= abandon_at
+            && self.steps + steps * limits::STEPS_FOR_EACH_OWN <= self.call.abandon_at
             && self.callees < limits::current().call_depth;
         self.call.starved |= !affordable;
         affordable
