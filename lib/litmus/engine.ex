@@ -39,6 +39,7 @@ defmodule Litmus.Engine do
           | {:models, [Path.t()]}
           | {:shipped_models, boolean}
           | {:closed_world, boolean}
+          | {:configuration, [{atom, atom, [atom], boolean}]}
           | {:unchecked, [module | :throw | :exit]}
           | {:limits, non_neg_integer}
           | {:paths, boolean}
@@ -97,6 +98,19 @@ defmodule Litmus.Engine do
   @spec models([option]) :: {:ok, [Answer.model()]} | failure
   def models(opts \\ []), do: ask(:models, [], opts)
 
+  @doc "The functions that the models of libraries describe, and those that macros write."
+  @spec modelled([option]) :: {:ok, {[mfa], [mfa]}} | failure
+  def modelled(opts), do: ask(:modelled, [], opts)
+
+  @doc """
+  What the models make of calls that the VM has made, given as samples. The user's code ends as it
+  is said to, and the answer has the arguments with which the model runs it.
+  """
+  @spec replay([{mfa, [term], [{mfa, :return | :error | :throw | :exit, term}]}], [option]) ::
+          {:ok, [{Answer.shape(), [{mfa, [Answer.shape()]}], complete? :: boolean} | nil]}
+          | failure
+  def replay(calls, opts), do: ask({:replay, calls}, [], opts)
+
   @doc "Makes the engine panic, so that a test can see what comes of that."
   @spec panic() :: failure
   def panic, do: ask(:panic, [], [])
@@ -144,6 +158,7 @@ defmodule Litmus.Engine do
       models: Keyword.get(opts, :models, []),
       shipped_models: Keyword.get(opts, :shipped_models, true),
       closed_world: Keyword.get(opts, :closed_world, true),
+      configuration: Keyword.get(opts, :configuration, []),
       unchecked: Keyword.get(opts, :unchecked, []),
       limits: Keyword.get(opts, :limits)
     }

@@ -4,7 +4,7 @@ defmodule Litmus.Settings do
   # engine's cache folder, the assumptions, or which findings are left out.
 
   alias Litmus.Engine
-  alias Litmus.Settings.{Locations, Reader}
+  alias Litmus.Settings.{Configuration, Locations, Reader}
 
   @typedoc "An ignored code with the subject `nil` is ignored everywhere. Paths are absolute."
   @type t :: %{
@@ -12,7 +12,8 @@ defmodule Litmus.Settings do
           ignore: [{code :: String.t(), mfa | module | nil}],
           unchecked: [module | :throw | :exit],
           models: [Path.t()],
-          closed_world: boolean
+          closed_world: boolean,
+          configuration: [Configuration.entry()]
         }
 
   @doc "Raises `Mix.Error` if a `.litmus.exs` is badly written."
@@ -23,6 +24,7 @@ defmodule Litmus.Settings do
     [:assume, :ignore, :unchecked, :models]
     |> Map.new(&{&1, Enum.uniq(Map.get(given, &1, []))})
     |> Map.put(:closed_world, false not in Map.get(given, :closed_world, []))
+    |> Map.put(:configuration, if(mix_project?(), do: Configuration.current(), else: []))
   end
 
   @doc "The entries that apply to the current project."
@@ -47,7 +49,7 @@ defmodule Litmus.Settings do
 
     # The engine needs `unchecked:` too, since code behind a `@callback_raises` may fail in those
     # ways as well as in the declared ones.
-    project = load() |> Map.take([:assume, :unchecked, :models, :closed_world]) |> Enum.sort()
+    project = load() |> Map.delete(:ignore) |> Enum.sort()
     Keyword.merge([cache_dir: cache_dir(), project: ebins()] ++ project, opts)
   end
 

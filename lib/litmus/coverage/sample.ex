@@ -9,12 +9,14 @@ defmodule Litmus.Coverage.Sample do
   @type shape :: [atom | tuple]
 
   @cut :"$cut"
+  @fun :"$fun"
   @max_depth 7
   @max_width 64
   @max_bytes 512
 
-  @spec of(term) :: t
-  def of(value), do: cut(value, @max_depth)
+  @doc "`name` may give a term to stand for a fun. The fun is then `{:\"$fun\", term}`."
+  @spec of(term, (function -> term | nil)) :: t
+  def of(value, name \\ fn _fun -> nil end), do: cut(value, {@max_depth, name})
 
   @doc "A number that values share if they are alike near the top."
   @spec outline(term) :: non_neg_integer
@@ -24,26 +26,27 @@ defmodule Litmus.Coverage.Sample do
   @spec fits?(t, shape) :: boolean
   def fits?(sample, shape), do: Enum.any?(shape, &allows?(&1, sample))
 
-  defp cut(fun, _depth) when is_function(fun), do: {@cut, :fun}
-  defp cut(bits, _depth) when byte_size(bits) > @max_bytes, do: {@cut, kind(bits)}
-  defp cut(text, _depth) when is_binary(text), do: :binary.copy(text)
+  defp cut(fun, {_depth, name}) when is_function(fun),
+    do: if(named = name.(fun), do: {@fun, named}, else: {@cut, :fun})
 
-  defp cut(value, depth) do
+  defp cut(bits, _room) when byte_size(bits) > @max_bytes, do: {@cut, kind(bits)}
+  defp cut(text, _room) when is_binary(text), do: :binary.copy(text)
+
+  defp cut(value, {depth, name}) do
     case width(value, 0) do
       0 -> value
       width when width > @max_width or depth == 0 -> {@cut, kind(value)}
-      _width -> cut_parts(value, depth - 1)
+      _width -> cut_parts(value, {depth - 1, name})
     end
   end
 
-  defp cut_parts([head | [_ | _] = tail], depth), do: [cut(head, depth) | cut_parts(tail, depth)]
-  defp cut_parts([head | tail], depth), do: [cut(head, depth) | cut(tail, depth)]
+  defp cut_parts([head | [_ | _] = tail], room), do: [cut(head, room) | cut_parts(tail, room)]
+  defp cut_parts([head | tail], room), do: [cut(head, room) | cut(tail, room)]
 
-  defp cut_parts(%{} = map, depth),
-    do: :maps.from_list(for {k, v} <- :maps.to_list(map), do: {cut(k, depth), cut(v, depth)})
+  defp cut_parts(%{} = map, room),
+    do: :maps.from_list(for {k, v} <- :maps.to_list(map), do: {cut(k, room), cut(v, room)})
 
-  defp cut_parts(tuple, depth),
-    do: tuple |> Tuple.to_list() |> cut_parts(depth) |> List.to_tuple()
+  defp cut_parts(tuple, room), do: tuple |> Tuple.to_list() |> cut_parts(room) |> List.to_tuple()
 
   defp width([_ | tail], count) when count <= @max_width, do: width(tail, count + 1)
   defp width(tuple, 0) when is_tuple(tuple), do: tuple_size(tuple)
@@ -65,6 +68,7 @@ defmodule Litmus.Coverage.Sample do
 
   defp outline(value, _depth), do: kind(value)
 
+  defp allows?(alternative, {@fun, _name}), do: alternative == :fun
   defp allows?(kind, {@cut, cut}) when is_atom(kind), do: kind == cut
   defp allows?({:text, _text}, {@cut, cut}), do: cut == :nonempty_binary
   defp allows?({:tuple, _items}, {@cut, cut}), do: cut == :tuple

@@ -11,7 +11,7 @@ use litmus_core::base::limits;
 use litmus_core::base::name::{digest, mix};
 use litmus_core::base::term::{Arena, Value, decode};
 use litmus_core::program::{Program, World};
-use litmus_core::query::question;
+use litmus_core::query::{question, replay};
 use parking_lot::Mutex;
 
 pub enum Failure {
@@ -82,6 +82,13 @@ impl Engine {
             Wanted::WarmUp => {
                 world.warm_up(&request.modules);
                 return Value::List(Vec::new());
+            }
+            Wanted::Modelled => return replay::modelled(&world),
+            Wanted::Replays => {
+                world.drop_outdated_records();
+                return Value::list(
+                    request.replays.iter().map(|call| replay::replay(&world, call)),
+                );
             }
             Wanted::Panic => panic!("on request"),
             Wanted::Whitelist | Wanted::Models => return question::whitelist(&world),

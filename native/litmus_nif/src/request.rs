@@ -3,8 +3,9 @@
 use litmus_core::base::name::Atom;
 use litmus_core::base::term::Term::{self, Atom as Word, Tuple};
 use litmus_core::domain::RawReasons;
-use litmus_core::program::{Assumptions, Declared, Settings};
+use litmus_core::program::{Assumptions, Configuration, Declared, Settings};
 use litmus_core::query::question::Question;
+use litmus_core::query::replay::Replay;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -13,6 +14,8 @@ pub enum Wanted {
     Answers(Question),
     Whitelist,
     Models,
+    Modelled,
+    Replays,
     WarmUp,
     /// For the test that a panic becomes an error.
     Panic,
@@ -21,6 +24,7 @@ pub enum Wanted {
 pub struct Request {
     pub wanted: Wanted,
     pub modules: Vec<Atom>,
+    pub replays: Vec<Replay>,
     pub cache: bool,
     pub cache_dir: Option<PathBuf>,
     pub assumptions: Assumptions,
@@ -61,12 +65,20 @@ impl Request {
                     defects: options.is_set("defects"),
                 }),
                 Word("whitelist") => Wanted::Whitelist,
+                Word("modelled") => Wanted::Modelled,
+                Tuple([Word("replay"), _]) => Wanted::Replays,
                 Word("warm_up") => Wanted::WarmUp,
                 Word("models") => Wanted::Models,
                 Word("panic") => Wanted::Panic,
                 _ => return None,
             },
             modules: atoms("modules")?,
+            replays: match request.get("question")? {
+                Tuple([Word("replay"), calls]) => {
+                    calls.list()?.iter().map(Replay::read).collect::<Option<_>>()?
+                }
+                _ => Vec::new(),
+            },
             cache: request.is_set("cache"),
             cache_dir: request.get("cache_dir").and_then(path),
             assumptions: assumptions(request.get("assume")?.list()?)?,
@@ -84,6 +96,7 @@ impl Request {
             settings: Settings {
                 open_world: !request.is_set("closed_world"),
                 unchecked: atoms("unchecked")?,
+                configuration: Configuration::read(request.get("configuration")?)?,
             },
             shipped_models: request.is_set("shipped_models"),
             models: paths("models")?,

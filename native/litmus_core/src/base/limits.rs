@@ -35,7 +35,7 @@ pub const TEXT_BYTES: usize = 80;
 pub const RECENT_SHAPES: usize = 1 << 13;
 
 /// The arguments whose code is followed.
-pub const ARGUMENTS: usize = 15;
+pub const ARGUMENTS: usize = 14;
 
 /// How deep the arguments of a call that is put off are kept.
 pub const PASSED_DEPTH: u8 = 3;

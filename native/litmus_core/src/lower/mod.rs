@@ -10,6 +10,7 @@ mod guards;
 mod literal;
 mod types;
 
+pub use literal::scalar;
 pub use types::{Signature, Type, Types};
 
 use crate::base::error::ModuleError;

@@ -77,10 +77,21 @@ impl World<'_> {
             return found.clone();
         }
         let exporters = self.exporters().get(&(name, arity)).into_iter().flatten().copied();
-        let is_candidate = |module: &Atom| match among {
-            Among::Behaviours => self.implements(&self.module(*module), None, name, arity),
-            Among::Behaviour(own) => self.implements(&self.module(*module), Some(own), name, arity),
-            Among::Exporters => !self.is_defstruct(&self.module(*module), name, arity),
+        let is_candidate = |module: &Atom| {
+            let module = self.module(*module);
+            let mut behaviours = self.behaviours_with(&module, name, arity);
+            match among {
+                Among::Behaviours => behaviours.next().is_some(),
+                Among::Behaviour(own) => {
+                    behaviours.any(|found| found.namespace() == own.namespace())
+                }
+                Among::Implementers(behaviour) => behaviours.any(|found| found == behaviour),
+                Among::Project => {
+                    module.context.owner == Owner::Project
+                        || self.program.settings.configuration.names(module.context.module)
+                }
+                Among::Exporters => !self.is_defstruct(&module, name, arity),
+            }
         };
         let found: Arc<[Atom]> = exporters.filter(is_candidate).collect();
         self.indexes.candidates.lock().insert((among, name, arity), found.clone());
@@ -135,15 +146,17 @@ impl World<'_> {
         })
     }
 
-    /// Whether the function is a callback of one of the module's behaviours. A model's entry for
-    /// the callback stands for its library's implementations, and for no others.
-    fn implements(&self, module: &Module, library: Option<Atom>, name: Atom, arity: usize) -> bool {
-        let described = self.program.models.callbacks(name, arity);
-        let mut behaviours = module.header.iter().flat_map(|header| &header.attributes.behaviours);
-        behaviours.any(|behaviour| {
-            if library.is_some_and(|library| library.namespace() != behaviour.namespace()) {
-                return false;
-            }
+    /// Those of the module's behaviours that have this callback. A model's entry for the callback
+    /// stands for its library's implementations, and for no others.
+    fn behaviours_with(
+        &self,
+        module: &Module,
+        name: Atom,
+        arity: usize,
+    ) -> impl Iterator<Item = Atom> {
+        let behaviours = module.header.iter().flat_map(|header| &header.attributes.behaviours);
+        behaviours.copied().filter(move |behaviour| {
+            let described = self.program.models.callbacks(name, arity);
             if described.iter().any(|entry| entry.mfa.module == *behaviour) {
                 return module.context.owner == Owner::Project
                     || !self.program.models.stands_for(*behaviour, module.context.module);

@@ -2,6 +2,7 @@
 
 mod cache;
 mod claims;
+mod configuration;
 mod contracts;
 mod freshness;
 mod index;
@@ -13,6 +14,7 @@ mod summaries;
 mod world;
 
 pub use cache::{Cache, Record, Subject};
+pub use configuration::Configuration;
 pub use contracts::Declared;
 pub use module::{Code, Definition, Module, Solved};
 pub use outline::Outline;
@@ -66,6 +68,7 @@ pub struct Settings {
     pub open_world: bool,
     /// The failures that a `@callback_raises` need not declare, so that any callback may have them.
     pub unchecked: Vec<Atom>,
+    pub configuration: Configuration,
 }
 
 pub struct Program {

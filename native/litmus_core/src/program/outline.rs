@@ -23,8 +23,12 @@ impl Outline {
         !matches!(self.0.header, Err(ModuleError::NotFound))
     }
 
+    pub fn behaviours(&self) -> &[Atom] {
+        self.0.header.as_ref().map_or(&[], |header| &header.attributes.behaviours)
+    }
+
     pub fn implements(&self, behaviour: Atom) -> bool {
-        self.0.header.as_ref().is_ok_and(|header| header.attributes.behaviours.contains(&behaviour))
+        self.behaviours().contains(&behaviour)
     }
 
     /// Whether a protocol falls back to `Any`, if it says.

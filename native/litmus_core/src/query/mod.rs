@@ -7,4 +7,5 @@ mod lints;
 mod observe;
 mod private;
 pub mod question;
+pub mod replay;
 mod whitelist;

@@ -43,7 +43,8 @@ pub fn whitelist(world: &World) -> Value {
     Value::list(infos)
 }
 
-fn with_callees<T>(world: &World, evaluate: impl Fn(&Lookup) -> T) -> T {
+/// Evaluates something again until every function that it reaches has been solved.
+pub fn with_callees<T>(world: &World, evaluate: impl Fn(&Lookup) -> T) -> T {
     loop {
         let lookup = Lookup::new(world, 0);
         let result = evaluate(&lookup);

@@ -88,6 +88,13 @@ impl Interpreter<'_> {
         via: &Via,
     ) -> Shape {
         let [modules, names, list] = [0, 1, 2].map(|index| packed.element(index));
+        // Calls with different first arguments were kept apart, and choose different clauses.
+        if arity.is_some() && list.alternatives().nth(1).is_some() {
+            return list.alternatives().fold(Shape::NONE, |all, list| {
+                let packed = Shape::tuple([modules.clone(), names.clone(), list]);
+                all.join(&self.resume_call(&packed, arity, demand, trace, via))
+            });
+        }
         let spelt: Option<Vec<Shape>> = match arity {
             Some(arity) => Some((0..arity).map(|index| list.element(index)).collect()),
             None => spread(&list),
@@ -146,7 +153,7 @@ impl Interpreter<'_> {
             }
             _ if is_open(names) && is_open(modules) => self.call_unknown(call),
             _ if is_open(names) => self.call_any_function(modules.atoms().collect(), call),
-            _ => self.call_unsupplied(call).join(&self.offer(call, Demand::Offered)),
+            _ => self.call_unsupplied(call),
         }
     }
 

@@ -48,7 +48,7 @@ impl Interpreter<'_> {
     /// table or the configuration is unknown here.
     pub(super) fn require_seen(&mut self, code: &Shape, via: &Via) -> Shape {
         let origins = code.only(Kinds::FUN | Kinds::OTHER_ATOM).origins();
-        if origins.meets(Origins::LOST | Origins::UNTRACKED) {
+        if origins.meets(Origins::ELSEWHERE | Origins::UNTRACKED) {
             self.unknown_at(via.site, Some(via), Reason::LostFun);
         }
         self.run_supplied(

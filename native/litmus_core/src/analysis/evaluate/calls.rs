@@ -61,6 +61,12 @@ impl Interpreter<'_> {
 
     /// Calls a function that the code does not name.
     pub(super) fn call_computed(&mut self, callee: Mfa, args: &[Shape], via: &Via) -> Shape {
+        if let Some(endings) = self.observer.and_then(|observer| observer.stand_in(callee, args)) {
+            return endings.into_iter().fold(Shape::NONE, |all, (class, value)| {
+                class.inspect(|class| self.fail(*class, &value, via.site));
+                if class.is_none() { all.join(&value) } else { all }
+            });
+        }
         self.lookup.note_computed_call(self.root, callee);
         if self.fuel.is_out() {
             return self.give_up(via.site);

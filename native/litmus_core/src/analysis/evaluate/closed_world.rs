@@ -1,7 +1,8 @@
 //! Calls on a module that nobody supplies, such as one from the configuration.
 //!
-//! A `@callback_raises` comes first. Otherwise the module is taken to be one in the build that
-//! implements a behaviour with such a callback; with none, the call is unknown.
+//! A `@callback_raises` comes first, and then what the configuration names. Otherwise the module is
+//! taken to be one in the build that implements a behaviour with such a callback, or one of the
+//! project's that exports the function. With no such behaviour, the call is unknown.
 
 use super::apply::Applied;
 use super::closures::{Args, anything_from};
@@ -9,13 +10,19 @@ use super::{Interpreter, Via};
 use crate::base::limits;
 use crate::base::name::{Atom, Mfa, atom};
 use crate::domain::Owner;
-use crate::domain::effects::{Action, Bound, Class, Event, Reason, Site, Tier};
+use crate::domain::effects::{Action, Bound, Class, Demand, Event, Reason, Site, Tier};
 use crate::domain::ir::{Among, Role, Selectors};
 use crate::domain::models::Entry;
 use crate::domain::shape::{Key, Kinds, MapShape, Origins, Shape};
 
 impl Interpreter<'_> {
     pub(super) fn call_unsupplied(&mut self, call: Applied) -> Shape {
+        let named = self.offer(call, Demand::Offered);
+        self.call_unnamed(call, &named).join(&named)
+    }
+
+    /// Calls the modules beyond those that the value names, which have returned `named`.
+    fn call_unnamed(&mut self, call: Applied, named: &Shape) -> Shape {
         let (Some(name), Args::Exactly(args)) = (call.names.single_atom(), call.args) else {
             return self.call_unknown(call);
         };
@@ -32,17 +39,57 @@ impl Interpreter<'_> {
         let mut value =
             self.owner.sees_the_build().then(|| self.call_bounded(name, args, call.site)).flatten();
         if value.is_none() && is_closed && (name, args.len()) != (atom!("exception"), 1) {
-            value = self.call_described(call);
-            // A model may say that its behaviour has too many implementations to join.
-            if !value.as_ref().is_some_and(|value| value.origins().meets(Origins::UNTRACKED)) {
-                let among = self.among(name, args.len(), call.site);
-                let joined = self.call_joined(among, name, args, call);
-                value = value.into_iter().chain(joined).reduce(|all, value| all.join(&value));
-            }
+            value = match self.among_configured(call, name, args.len()) {
+                Some(groups) => self.call_configured(&groups, name, args, call),
+                None => self.call_implementations(name, args, call),
+            };
             value.iter().for_each(|_| self.emit(&Event::ClosedWorld, &call.via()));
-            value = value.map(|value| self.as_far_as_known(value, name, call));
+            value = value.map(|value| self.as_far_as_known(value.join(named), name, call));
         }
         value.unwrap_or_else(|| self.call_unknown(call))
+    }
+
+    /// Calls the modules that the configuration may choose, and gives none if there are none.
+    pub(super) fn call_configured(
+        &mut self,
+        groups: &[Among],
+        name: Atom,
+        args: &[Shape],
+        call: Applied,
+    ) -> Option<Shape> {
+        let mut values = Vec::from_iter((groups != [Among::Project]).then_some(Shape::NONE));
+        let described = self.lookup.models().callbacks(name, args.len()).into_iter();
+        for entry in
+            described.filter(|entry| groups.contains(&Among::Implementers(entry.mfa.module)))
+        {
+            // Such an entry says only that the implementations are too many to join.
+            if entry.events.contains(&Event::Unknown) {
+                return None;
+            }
+            values.push(self.run_entry(entry, args, &Via::new(call.site, Action::Call(entry.mfa))));
+        }
+        values.extend(groups.iter().filter_map(|among| self.call_joined(*among, name, args, call)));
+        (!values.is_empty()).then(|| Shape::union(&values))
+    }
+
+    /// Calls the implementations of every behaviour with this callback, and gives none if there are
+    /// none. The project may also mean a module that declares no behaviour.
+    fn call_implementations(&mut self, name: Atom, args: &[Shape], call: Applied) -> Option<Shape> {
+        let described = self.call_described(call);
+        // A model may say that its behaviour has too many implementations to join.
+        if described.as_ref().is_some_and(|value| value.origins().meets(Origins::UNTRACKED)) {
+            return described;
+        }
+        let among = self.among(name, args.len(), call.site);
+        let joined = self.call_joined(among, name, args, call);
+        let mut value =
+            described.into_iter().chain(joined).reduce(|all, value| all.join(&value))?;
+        let is_projects_choice = call.site.place.owner == Owner::Project
+            || call.modules.origins().meets(Origins::CONFIGURED);
+        if is_projects_choice && among != Among::Exporters {
+            value.include(&self.call_joined(Among::Project, name, args, call).unwrap_or_default());
+        }
+        Some(value)
     }
 
     /// Nobody calls a module so that it fails. If all the candidates only do that, or the module came

@@ -93,7 +93,7 @@ impl Interpreter<'_> {
         let kinds = args.arity().map_or(Kinds::FUN, Kinds::fun);
         let mut result = self.run_closures(funs, args, via);
         if funs.opaque_kinds().meets(kinds) {
-            let is_lost = demand == Demand::Required && funs.origins().meets(Origins::LOST);
+            let is_lost = demand == Demand::Required && funs.origins().meets(Origins::ELSEWHERE);
             if is_lost || funs.origins().meets(Origins::UNTRACKED) {
                 let step = Some(via).filter(|via| !matches!(via.action, Action::CallFun));
                 result.include(&self.unknown_at(via.site, step, Reason::LostFun));

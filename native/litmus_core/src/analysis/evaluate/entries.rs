@@ -11,10 +11,10 @@ use crate::domain::shape::{Closure, Code, Kinds, Part, Shape, Stream};
 use std::sync::Arc;
 
 /// One application of an entry.
-struct Application<'e> {
+pub struct Application<'e> {
     entry: &'e Entry,
     args: &'e [Shape],
-    via: &'e Via,
+    pub via: &'e Via,
     /// What the calls of each argument have returned.
     results: Shapes,
     round: u32,
@@ -30,7 +30,7 @@ impl Interpreter<'_> {
         self.apply_entry(entry, args, via)
     }
 
-    fn apply_entry(&mut self, entry: &Entry, args: &[Shape], via: &Via) -> Shape {
+    pub(super) fn apply_entry(&mut self, entry: &Entry, args: &[Shape], via: &Via) -> Shape {
         let entry = entry.select(args);
         entry.events.iter().for_each(|event| self.emit(event, via));
         if !entry.takes.as_ref().is_some_and(|takes| admit_all(takes, args)) {
@@ -84,7 +84,7 @@ impl Interpreter<'_> {
         }
     }
 
-    fn evaluate(&mut self, template: &Template, application: &mut Application) -> Shape {
+    pub(super) fn evaluate(&mut self, template: &Template, application: &mut Application) -> Shape {
         template.build(&mut |template| match template {
             Template::Argument(position) => {
                 application.args.get(*position).cloned().unwrap_or(Shape::UNTRACKED)
@@ -99,6 +99,9 @@ impl Interpreter<'_> {
                 }
                 None => Shape::UNTRACKED,
             },
+            Template::Operation(Operation::Internal(form), operands) => {
+                self.internal_form(*form, operands, application)
+            }
             Template::Operation(operation, operands) => {
                 self.operate(*operation, operands, application)
             }
@@ -176,7 +179,7 @@ impl Interpreter<'_> {
                 self.emit(&Event::ClosedWorld, application.via);
                 self.implementers(callback)
             }
-            (Operation::Struct, _) => structure(value),
+            (Operation::Struct, _) => self.structs_of(value, &[]),
             (Operation::Structs, _) => {
                 value.contents().only(Kinds::MAP).retain(|part| matches!(part, Part::Map(_)))
             }
@@ -290,17 +293,6 @@ fn put(operands: &[Shape]) -> Shape {
         map.put(key, value);
         all.join(&map.shape())
     })
-}
-
-/// A struct of each module, with fields that come from elsewhere.
-fn structure(modules: &Shape) -> Shape {
-    let unnamed = if modules.opaque_kinds().meets(Kinds::OTHER_ATOM) {
-        Shape::LOST.only(Kinds::MAP)
-    } else {
-        Shape::NONE
-    };
-    let named = modules.named_modules().filter(|name| name.is_alias());
-    named.fold(unnamed, |all, name| all.join(&Shape::open_struct(name, Vec::new(), &Shape::LOST)))
 }
 
 /// What `catch(code, class, values)` lets through.

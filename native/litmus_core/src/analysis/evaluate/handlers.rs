@@ -31,9 +31,7 @@ impl Interpreter<'_> {
         self.undo(after_body);
         self.undo_variables(&mark);
         if !attempt.handlers.is_empty() && pending.callbacks().next().is_some() {
-            let mut watched = Shield::default();
-            watched.watched = true;
-            pending = pending.behind(&watched, self.lookup.raw_reasons());
+            pending = pending.behind(&Shield::watching(), self.lookup.raw_reasons());
         }
         for handler in &attempt.handlers {
             result.include(&self.handle(handler, &mut pending));

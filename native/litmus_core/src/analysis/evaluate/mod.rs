@@ -18,12 +18,14 @@ mod closed_world;
 mod closures;
 mod comprehensions;
 mod computed_names;
+mod configured;
 mod corrections;
 mod data;
 mod dispatch;
 mod entries;
 mod handlers;
 mod inspection;
+mod internal_forms;
 mod introspection;
 mod observer;
 mod primitives;
@@ -37,7 +39,7 @@ mod specialize;
 
 pub use bounded::Passed;
 
-pub use observer::{Doomed, Miss, Observer, glance, watch, watch_block};
+pub use observer::{Doomed, Miss, Observer, glance, watch, watch_block, watch_call};
 
 use super::fuel::Fuel;
 use super::memo::Provisional;

@@ -7,9 +7,10 @@ use super::clauses::Rest;
 use super::{Frame, Interpreter, Passed};
 use crate::analysis::lookup::Lookup;
 use crate::base::limits;
-use crate::base::name::Mfa;
-use crate::domain::effects::{Construct, Effects, Outcome, Trace};
-use crate::domain::ir::{Call, Clause, Expr, Handler, Lambda, Line, Mark, Marked, Slot};
+use crate::base::name::{Mfa, atom};
+use crate::domain::Owner;
+use crate::domain::effects::{Action, Class, Construct, Effects, Outcome, Place, Trace};
+use crate::domain::ir::{Body, Call, Clause, Expr, Handler, Lambda, Line, Mark, Marked, Slot};
 use crate::domain::patterns::Matcher;
 use crate::domain::shape::Shape;
 use crate::program::Definition;
@@ -58,6 +59,12 @@ pub trait Observer {
         false
     }
 
+    /// How a call that the code does not name ends, if the callee is not to be evaluated: with a
+    /// failure of some class, or with a value.
+    fn stand_in(&self, _callee: Mfa, _args: &[Shape]) -> Option<Vec<(Option<Class>, Shape)>> {
+        None
+    }
+
     fn passed(&self, _passed: Passed) {}
 
     /// A limit was reached, so some of the text is not reported.
@@ -95,6 +102,21 @@ pub fn glance(lookup: &Lookup, definition: &Definition, args: &[Shape], observer
     interpreter.blames = false;
     interpreter.observer = Some(observer);
     interpreter.run_text(definition, args, true);
+}
+
+/// What a call does when the project makes it.
+pub fn watch_call(
+    lookup: &Lookup,
+    callee: Mfa,
+    args: &[Shape],
+    observer: &dyn Observer,
+) -> Outcome {
+    let function = Mfa::new(atom!("$caller"), atom!("call"), 0);
+    let body = Body::empty(Place { function, file: atom!(""), start: 0, owner: Owner::Project });
+    let mut interpreter = Interpreter::new(lookup, &body);
+    interpreter.observer = Some(observer);
+    interpreter
+        .isolated(|this| this.call_computed(callee, args, &this.via(0, Action::Call(callee))))
 }
 
 /// Like [`watch`] for one expression in the function, given the variables that it reads.

@@ -272,6 +272,20 @@ impl Interpreter<'_> {
         result
     }
 
+    /// Whether a built-in protocol runs code of the struct's own. `Inspect` counts only where the
+    /// project wrote it out, since it rescues errors and libraries use it just to shorten a text.
+    pub(super) fn has_protocol_code(&self, name: Atom) -> bool {
+        use Protocol::{Charlist, Collect, Enumerate, Fetch, Inspect, String};
+        let is_written = |module| {
+            let found = self.lookup.definition(Mfa::new(module, atom!("inspect"), 2));
+            found.is_some_and(|found| found.owner() == Owner::Project && !found.function.generated)
+        };
+        [String, Enumerate, Collect, Charlist, Fetch]
+            .into_iter()
+            .any(|protocol| self.implementation(protocol, name).is_some())
+            || self.implementation(Inspect, name).is_some_and(is_written)
+    }
+
     /// The module with the struct's implementation, unless there is certainly none to run.
     fn implementation(&self, protocol: Protocol, name: Atom) -> Option<Atom> {
         let callback = match protocol {

@@ -37,12 +37,9 @@ impl Interpreter<'_> {
             let source = (value.origins(), value.address());
             self.run_supplied(source, Usage::Field(name), Demand::Incidental, &Shape::DATA, via);
         }
-        self.call_modules_named(Applied {
-            modules: value,
-            names: &names,
-            args: Args::Exactly(&[]),
-            site: via.site,
-        })
+        let call =
+            Applied { modules: value, names: &names, args: Args::Exactly(&[]), site: via.site };
+        self.call_modules_named(call).join(&self.read_configured(call, name))
     }
 
     /// Calls the function on those of the modules that are named, here or by a caller, and have it.
@@ -84,7 +81,7 @@ impl Interpreter<'_> {
         let is_written = call.args.arity().is_none()
             && call.names.only(Kinds::OTHER_ATOM).atoms().next().is_some();
         let origins = call.modules.origins();
-        match origins.meets(Origins::UNTRACKED) || is_written && origins.meets(Origins::LOST) {
+        match origins.meets(Origins::UNTRACKED) || is_written && origins.meets(Origins::ELSEWHERE) {
             true => self.call_unsupplied(call),
             false => self.offer(call, Demand::Offered),
         }
@@ -119,10 +116,8 @@ impl Interpreter<'_> {
         if self.lookup.world.program.settings.open_world {
             return Shape::UNTRACKED.only(Kinds::OTHER_ATOM);
         }
-        let found = self.lookup.candidates(Among::Behaviour(behaviour), name, arity);
-        let found =
-            found.iter().filter(|module| self.lookup.outline(**module).implements(behaviour));
-        found.fold(Shape::NONE, |all, module| all.join(&Shape::atom(*module)))
+        let found = self.lookup.candidates(Among::Implementers(behaviour), name, arity);
+        found.iter().fold(Shape::NONE, |all, module| all.join(&Shape::atom(*module)))
     }
 
     /// The modules that are written in the arguments of any call of `callee`, at any arity, in the

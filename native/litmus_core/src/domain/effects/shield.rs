@@ -35,6 +35,11 @@ impl Shield {
         Shield { classes: Class::ALL.map(|class| classes.contains(&class)), ..Shield::default() }
     }
 
+    /// A handler that stops nothing for certain, but may look at what the callback fails with.
+    pub fn watching() -> Shield {
+        Shield { watched: true, ..Shield::default() }
+    }
+
     pub fn in_process(process: Process) -> Shield {
         Shield { process, ..Shield::default() }
     }

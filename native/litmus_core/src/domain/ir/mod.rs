@@ -71,6 +71,10 @@ pub enum Among {
     Behaviours,
     /// The same for only the behaviours of this module's library.
     Behaviour(Atom),
+    /// Those that implement this very behaviour.
+    Implementers(Atom),
+    /// Those that the project may have chosen: its own, and those that its configuration names.
+    Project,
     /// All that export the function.
     Exporters,
 }

@@ -12,7 +12,7 @@ mod version;
 pub(crate) use captures::captures;
 pub use catalogue::{Installed, ModelFile, Source, Status, load};
 pub(crate) use entry::Entry;
-pub(crate) use template::{Extent, Operation, Template, admit_all, sized};
+pub(crate) use template::{Extent, Internal, Operation, Template, admit_all, sized};
 
 use crate::base::name::{Atom, Mfa, atom};
 use entry::Written;
@@ -100,6 +100,12 @@ impl Models {
 
     pub(crate) fn is_whitelisted(&self, module: Atom) -> bool {
         self.whitelisted.contains(&module)
+    }
+
+    /// The functions that the models of libraries describe, and those that their macros write.
+    pub(crate) fn described(&self) -> [Vec<Mfa>; 2] {
+        let functions = self.functions.keys().filter(|mfa| !self.whitelisted.contains(&mfa.module));
+        [functions.copied().collect(), self.generated.keys().copied().collect()]
     }
 
     /// The keys of the whitelist; `"*"` stands for a whole module.

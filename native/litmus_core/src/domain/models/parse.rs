@@ -1,7 +1,7 @@
 //! Reads the text of a shape, such as `{:ok, [result($2)]} | :error`.
 
 use super::Entry;
-use super::template::{Extent, MapTemplate, Operation, Template};
+use super::template::{Extent, Internal, MapTemplate, Operation, Template};
 use crate::base::limits;
 use crate::base::name::{Atom, Mfa};
 use crate::domain::effects::{Demand, Process, Protocol};
@@ -205,8 +205,13 @@ impl<'a> Parser<'a> {
         let unknown =
             || format!("{word}/{} is neither a form nor an earlier helper", operands.len());
         let (operation, count) = operation(word).ok_or_else(unknown)?;
-        let takes_more = matches!(operation, Operation::Call | Operation::Apply | Operation::Offer)
-            || (operation, operands.len()) == (Operation::Get, 3);
+        let takes_more = matches!(
+            operation,
+            Operation::Call
+                | Operation::Apply
+                | Operation::Offer
+                | Operation::Internal(Internal::Struct)
+        ) || (operation, operands.len()) == (Operation::Get, 3);
         match operands.len() == count || (takes_more && operands.len() > count) {
             true => Ok(Template::Operation(operation, operands)),
             false => Err(format!("{word} takes {count}")),
@@ -347,6 +352,13 @@ fn operation(word: &str) -> Option<(Operation, usize)> {
         "fetch" => (all(Protocol::Fetch), 2),
         "update" => (all(Protocol::Update), 3),
         "pop" => (all(Protocol::Pop), 2),
+        "_configured" => (Operation::Internal(Internal::Configured), 3),
+        "_code" => (Operation::Internal(Internal::Code), 1),
+        "_struct" => (Operation::Internal(Internal::Struct), 1),
+        "_mapped" => (Operation::Internal(Internal::Mapped), 2),
+        "_settled" => (Operation::Internal(Internal::Settled), 2),
+        "_try" => (Operation::Internal(Internal::Try), 2),
+        "_unnamed" => (Operation::Internal(Internal::Unnamed), 1),
         _ => return None,
     })
 }

@@ -86,6 +86,31 @@ pub enum Operation {
     /// A call of every fun inside a value.
     Escape(Demand),
     Use(Protocol, Extent),
+    Internal(Internal),
+}
+
+/// The forms that only Litmus's own models use. They are written with a leading underscore, and are
+/// no part of the released format.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Internal {
+    /// `_configured(app, key, default)`: a value from the application environment.
+    Configured,
+    /// `_code(a)`: any value that holds the code in `a` which would not be found in a lost value.
+    /// It is `none` if there is no such code.
+    Code,
+    /// `_struct(a, b...)`: a struct of each module in `a`, whose fields hold the code that the maps
+    /// in `b` have under the same keys.
+    Struct,
+    /// `_mapped(a, helper(_, ...))`: the maps in `a` with only the values that hold code, each
+    /// replaced by what the helper makes of it.
+    Mapped,
+    /// `_settled(a, helper(_, ...))`: `a`, what the helper makes of that, and so on.
+    Settled,
+    /// `_try(a, b)`: `{:returned, value} | {:thrown, value}`. The throw is not stopped. If `b` is
+    /// `true`, a fun that a caller supplies is taken to throw anything.
+    Try,
+    /// `_unnamed(a)`: `true` if `a` may be a module that the code does not name, and else `none`.
+    Unnamed,
 }
 
 /// How much of an enumerable is wanted.

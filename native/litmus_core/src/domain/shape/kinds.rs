@@ -125,6 +125,11 @@ impl Origins {
     /// From a message, a table or the like, so most likely plain data: unknown when it is called,
     /// but not when a protocol is used on it.
     pub const LOST: Origins = Origins(1 << 30);
+    /// From the application environment. It is like a lost value, but more is known of the modules
+    /// that it can be.
+    pub const CONFIGURED: Origins = Origins(1 << 29);
+    /// Either of those two.
+    pub const ELSEWHERE: Origins = Origins(Origins::LOST.0 | Origins::CONFIGURED.0);
     /// From unknown code, or past a limit, so it may be anyone's struct: unknown however it is run.
     pub const UNTRACKED: Origins = Origins(1 << 31);
     /// The arguments that are followed; later ones are untracked. Each has two sources: the

@@ -107,7 +107,7 @@ impl Shape {
     pub fn opaque(kinds: Kinds, origins: Origins) -> Shape {
         let origins = match origins {
             _ if !kinds.meets(Kinds::HOLDERS) => Origins::NONE,
-            _ if origins.meets(Origins::UNTRACKED) => origins - Origins::LOST,
+            _ if origins.meets(Origins::UNTRACKED) => origins - Origins::ELSEWHERE,
             _ => origins,
         };
         Shape { opaque: kinds, origins, address: Address::NONE, named: Named::NONE, known: None }

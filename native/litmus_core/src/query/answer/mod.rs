@@ -4,7 +4,7 @@ mod causes;
 mod shapes;
 mod terms;
 
-pub use shapes::result;
+pub use shapes::{kinds_named, result, shape};
 pub use terms::module_error;
 
 use super::lints::Lint;

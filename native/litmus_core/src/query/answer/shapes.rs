@@ -32,7 +32,12 @@ pub fn result(function: Mfa, value: &Shape) -> Value {
     Value::tuple([function.name.into(), function.arity.into(), shape(value)])
 }
 
-fn shape(shape: &Shape) -> Value {
+/// The kinds that [`shape`] gives this name.
+pub fn kinds_named(name: &str) -> Kinds {
+    KINDS.iter().find(|(_, found)| *found == name).map_or(Kinds::ALL, |(kinds, _)| *kinds)
+}
+
+pub fn shape(shape: &Shape) -> Value {
     let whole =
         shape.closures().fold(shape.opaque_kinds(), |kinds, closure| kinds | closure.code.kinds());
     let kinds = KINDS.iter().filter(|(kinds, _)| whole.meets(*kinds)).map(|(_, name)| Atom(name));
