@@ -20,6 +20,9 @@ defmodule Litmus.Models.Build do
   # The engine reads debug info, so optimising the byte code would only take time.
   @unoptimised ~c"[no_copt, no_ssa_opt, no_bool_opt, no_share_opt, no_bsm_opt, no_postopt]"
 
+  # A scheduler that spins while it waits would take time from the engine's threads.
+  @no_spinning ~w(+sbwt none +sbwtdcpu none +sbwtdio none)
+
   @doc "The functions that the program writes out, by line, and the applications with a model in use."
   @spec survey(program, [atom]) :: %{functions: %{pos_integer => map}, modelled: [atom]}
   def survey(program, libraries) do
@@ -37,7 +40,7 @@ defmodule Litmus.Models.Build do
     {:ok, vm, _node} =
       :peer.start_link(%{
         connection: :standard_io,
-        args: [~c"-pa" | Enum.map(ebins, &to_charlist/1)],
+        args: Enum.map(@no_spinning ++ ["-pa" | ebins], &to_charlist/1),
         env: [{~c"ERL_COMPILER_OPTIONS", @unoptimised}]
       })
 
