@@ -189,12 +189,28 @@ defmodule Litmus.Engine.Answer do
           | {:map, [{term, shape}], shape, shape}
         ]
 
-  @typedoc "A model that is `:used` lists the modules that it names and its application lacks."
+  @typedoc """
+  A mistake in an entry of a project's model. `name` is what was written, in `field` or else as the
+  entry's own name, and `known` has what may have been meant. `outcome` is what holds until it is
+  mended. The kinds are those of `domain/models/audit/slip.rs`.
+  """
+  @type slip :: %{
+          line: non_neg_integer,
+          section: :functions | :generated | :callbacks | :literals | :helpers,
+          entry: String.t(),
+          field: String.t() | nil,
+          kind: atom,
+          name: String.t(),
+          known: [String.t()],
+          outcome: :set_aside | :widened | :run | :inert
+        }
+
+  @typedoc "Only a model of the project's has slips."
   @type model :: %{
           file: String.t(),
           source: :litmus | :library | :project,
           status:
-            {:used, application :: String.t(), [module]}
+            {:used, application :: String.t(), [slip]}
             | {:absent, application :: String.t()}
             | {:out_of_range, application :: String.t(), version :: String.t(), String.t()}
             | {:invalid, String.t()}

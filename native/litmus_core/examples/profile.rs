@@ -117,7 +117,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             content: fs::read(path).map_err(|error| error.to_string()),
         })
     });
-    let (models, _) = models::load(&model_files.collect::<Vec<_>>(), &loader)?;
+    let (models, _) = models::load(&model_files.collect::<Vec<_>>(), &loader, None)?;
     let raw_reasons = RawReasons {
         with_tag: Atom::new("with_clause"),
         checks_struct_update: true,

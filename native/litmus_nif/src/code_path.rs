@@ -43,6 +43,15 @@ impl<'a> CodePath<'a> {
         self.first.keys().map(String::as_str)
     }
 
+    pub fn has(&self, module: &str) -> bool {
+        self.first.contains_key(module)
+    }
+
+    pub fn project(&self) -> impl Iterator<Item = &str> {
+        let own = self.folders.iter().filter(|folder| folder.owner == Owner::Project);
+        own.flat_map(|folder| &folder.modules).map(String::as_str)
+    }
+
     /// The modules of the project and its dependencies.
     pub fn build(&self) -> impl Iterator<Item = &str> {
         let own = self.folders.iter().filter(|folder| folder.owner != Owner::Toolchain);

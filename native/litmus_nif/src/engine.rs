@@ -35,11 +35,11 @@ pub fn answer(request: &[u8], caller: &Caller, deliver: impl FnOnce(Value)) -> R
     let request = decode(request, &Arena::new()).ok().and_then(|term| Request::read(&term));
     let request = request.ok_or_else(|| Failure::Engine("the request is malformed".to_owned()))?;
     let code_path = CodePath::read(&request);
-    let in_force = models::in_force(&request, &code_path).map_err(Failure::Model)?;
     if request.wanted == Wanted::Models {
-        deliver(in_force.report);
+        deliver(models::report(&request, &code_path, caller).map_err(Failure::Model)?);
         return Ok(());
     }
+    let in_force = models::in_force(&request, &code_path, caller).map_err(Failure::Model)?;
     request.limits.map(limits::tiny).into_iter().for_each(limits::set);
     let (built, settings) = (litmus_core::BUILD_ID, (&request.settings, request.limits));
     let build = format!("{} {built:?} {} {settings:?}", env!("CARGO_PKG_VERSION"), request.version);

@@ -5,6 +5,7 @@ mod caller;
 mod code_path;
 mod engine;
 mod files;
+mod inventory;
 mod loader;
 mod models;
 mod request;

@@ -3,6 +3,7 @@
 use crate::base::error::ModuleError;
 use crate::base::limits;
 use crate::base::name::Atom;
+use crate::base::term::{Arena, Term, decode};
 
 pub struct Beam<'a> {
     chunks: Vec<([u8; 4], &'a [u8])>,
@@ -43,6 +44,32 @@ impl<'a> Beam<'a> {
         exports.ok_or_else(|| ModuleError::malformed("the export table is damaged"))
     }
 
+    /// The atoms that its code names, those inside its literals included.
+    pub fn named_atoms(&self) -> Vec<String> {
+        let mut found: Vec<String> = self.atoms.iter().map(|text| (*text).to_owned()).collect();
+        let table = self.chunk(b"LitT").and_then(literal_table).unwrap_or_default();
+        let (mut rest, arena) = (table.get(4..).unwrap_or_default(), Arena::new());
+        let mut terms = Vec::new();
+        while let Some((size, after)) = rest.split_first_chunk()
+            && let Some((bytes, after)) = after.split_at_checked(u32::from_be_bytes(*size) as usize)
+        {
+            terms.extend(decode(bytes, &arena).ok());
+            rest = after;
+        }
+        while let Some(term) = terms.pop() {
+            match term {
+                Term::Atom(text) => found.push(text.to_owned()),
+                Term::Tuple(inner)
+                | Term::List(inner)
+                | Term::Improper(inner)
+                | Term::Map(inner)
+                | Term::Export(inner) => terms.extend(inner),
+                _ => {}
+            }
+        }
+        found
+    }
+
     fn atom(&self, index: usize) -> Option<Atom> {
         self.atoms.get(index.checked_sub(1)?).map(|text| Atom::new(text))
     }
@@ -65,6 +92,18 @@ pub fn gunzip(bytes: &[u8]) -> Option<Result<Vec<u8>, ModuleError>> {
         miniz_oxide::inflate::TINFLStatus::HasMoreOutput => ModuleError::too_many_bytes(),
         _ => ModuleError::malformed("the compressed file is damaged"),
     }))
+}
+
+/// A count, and then each literal after its size. From OTP 28 the table is not compressed, which a
+/// size of 0 says.
+fn literal_table(chunk: &[u8]) -> Option<Vec<u8>> {
+    match chunk.split_first_chunk()? {
+        ([0, 0, 0, 0], table) => Some(table.to_vec()),
+        (_, packed) => {
+            miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(packed, limits::INPUT_BYTES)
+                .ok()
+        }
+    }
 }
 
 fn split_chunks(mut rest: &[u8]) -> Option<Vec<([u8; 4], &[u8])>> {

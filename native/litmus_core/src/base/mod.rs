@@ -1,6 +1,6 @@
 //! Names, terms, `.beam` files, limits and threads. Nothing here knows what the code means.
 
-pub(crate) mod beam;
+pub mod beam;
 pub mod bytes;
 pub mod error;
 pub mod limits;

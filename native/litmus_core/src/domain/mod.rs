@@ -12,4 +12,6 @@ pub(crate) mod stored;
 mod testing;
 
 pub use effects::RawReasons;
+pub use ir::FunctionKind;
 pub use owner::Owner;
+pub use shape::Key;

@@ -70,7 +70,7 @@ pub fn whitelist_problem(name: &str, content: Vec<u8>) -> Option<String> {
         path: name.to_owned(),
         content: Ok(content),
     };
-    models::load(&[file], &Memory::default()).err()
+    models::load(&[file], &Memory::default(), None).err()
 }
 
 impl Memory {

@@ -16,7 +16,7 @@ pub use bound::Bound;
 pub use callback::{Callback, Demand, Forwarded, Protocol, Usage};
 pub use event::{Class, Event, Level, Tier};
 pub(crate) use naming::reason;
-pub use naming::{Name, RawReasons, raw_reason, stacktrace, unnamed};
+pub use naming::{Name, RawReasons, named_reasons, raw_reason, stacktrace, unnamed};
 pub use shield::{Process, Shield};
 pub use trace::{Action, Blame, Construct, Culprit, Place, Reason, Site, Source, Step, Trace};
 

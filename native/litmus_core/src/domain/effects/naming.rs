@@ -40,6 +40,12 @@ const FORMS: [(Form, &str); 16] = [
     (("try_clause", 2), "Elixir.TryClauseError"),
 ];
 
+/// The raw reasons that have an exception of their own in every version of Elixir: the tag, the
+/// size of the tuple or 0, and the exception.
+pub fn named_reasons() -> impl Iterator<Item = (&'static str, usize, &'static str)> {
+    FORMS.into_iter().map(|((tag, size), name)| (tag, size, name))
+}
+
 fn erlang_error() -> Atom {
     atom!("Elixir.ErlangError")
 }

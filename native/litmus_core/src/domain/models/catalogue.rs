@@ -1,6 +1,7 @@
 //! Which model files apply to the applications at hand, and why the others do not.
 
 use super::Models;
+use super::audit::{self, Build, Review, Vocabulary};
 use super::file::File;
 use crate::base::name::Atom;
 use rustc_hash::FxHashSet;
@@ -29,10 +30,10 @@ pub trait Installed {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Status {
-    /// With the modules that it names and the application lacks, whose entries are left out.
+    /// Only a project's model is reviewed. The others also serve other versions of their library.
     Used {
         application: String,
-        foreign: Vec<Atom>,
+        review: Review,
     },
     Absent {
         application: String,
@@ -46,17 +47,19 @@ pub enum Status {
 }
 
 /// The entries in force, and the status of each file. A library's bad file is left out; any other
-/// is an error, which names the file and the entry.
+/// is an error, which names the file and the entry. A project's files are held to the `build`, if
+/// one is given.
 pub fn load(
     files: &[ModelFile],
     installed: &dyn Installed,
+    build: Option<&dyn Build>,
 ) -> Result<(Models, Vec<Status>), String> {
     let mut models = Models::default();
     let mut statuses = vec![Status::Invalid(String::new()); files.len()];
     let mut ordered: Vec<_> = files.iter().zip(&mut statuses).collect();
     ordered.sort_by_key(|(file, _)| file.source);
     for (file, status) in ordered {
-        *status = match add(&mut models, file, installed) {
+        *status = match add(&mut models, file, installed, build.map(|build| (build, files))) {
             Err(problem) if file.source == Source::Library => Status::Invalid(problem),
             Err(problem) => return Err(format!("{}: {problem}", file.path)),
             Ok(status) => status,
@@ -65,9 +68,15 @@ pub fn load(
     Ok((models, statuses))
 }
 
-fn add(models: &mut Models, file: &ModelFile, installed: &dyn Installed) -> Result<Status, String> {
+fn add(
+    models: &mut Models,
+    file: &ModelFile,
+    installed: &dyn Installed,
+    audited: Option<(&dyn Build, &[ModelFile])>,
+) -> Result<Status, String> {
     let is_whitelist = file.source == Source::Whitelist;
-    let written = File::read(file.content.as_ref().map_err(String::clone)?, is_whitelist)?;
+    let content = file.content.as_ref().map_err(String::clone)?;
+    let mut written = File::read(content, is_whitelist)?;
     if is_whitelist {
         let own = Models::compile(&written)?;
         if let Some(mfa) =
@@ -77,7 +86,7 @@ fn add(models: &mut Models, file: &ModelFile, installed: &dyn Installed) -> Resu
         }
         models.whitelisted.extend(own.functions.keys().map(|mfa| mfa.module));
         models.overlay(own);
-        return Ok(Status::Used { application: String::new(), foreign: Vec::new() });
+        return Ok(Status::Used { application: String::new(), review: Review::default() });
     }
     let (name, requirement) = written.subject()?;
     let (application, version) = (name.to_owned(), installed.version(name));
@@ -88,19 +97,21 @@ fn add(models: &mut Models, file: &ModelFile, installed: &dyn Installed) -> Resu
         .transpose()?;
     Ok(match (own.filter(|_| applies), version) {
         (Some(mut own), _) => {
-            let mut foreign: Vec<Atom> = own.modules().collect();
-            foreign.sort_unstable_by_key(|module| module.as_str());
-            foreign.dedup();
             let modules: Arc<FxHashSet<Atom>> =
-                Arc::new(installed.modules(name).into_iter().collect());
-            foreign.retain(|module| !modules.contains(module));
-            own.functions.retain(|mfa, _| !foreign.contains(&mfa.module));
-            own.generated.retain(|mfa, _| !foreign.contains(&mfa.module));
-            own.callbacks.retain(|mfa, _| !foreign.contains(&mfa.module));
-            own.literals.retain(|name, _| !foreign.contains(name));
+                Arc::new(installed.modules(&application).into_iter().collect());
+            let mut review = Review::default();
+            if let Some((build, files)) = audited.filter(|_| file.source == Source::Project) {
+                let vocabulary = Vocabulary::new(build, &modules, files);
+                review = audit::mend(&mut written, content, &vocabulary, models)?;
+                own = Models::compile(&written)?;
+            }
+            own.functions.retain(|mfa, _| modules.contains(&mfa.module));
+            own.generated.retain(|mfa, _| modules.contains(&mfa.module));
+            own.callbacks.retain(|mfa, _| modules.contains(&mfa.module));
+            own.literals.retain(|name, _| !name.is_alias() || modules.contains(name));
             own.libraries = own.callbacks.keys().map(|mfa| (mfa.module, modules.clone())).collect();
             models.overlay(own);
-            Status::Used { application, foreign }
+            Status::Used { application, review }
         }
         (None, None) => Status::Absent { application },
         (None, Some(version)) => Status::OutOfRange {

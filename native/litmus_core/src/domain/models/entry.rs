@@ -1,38 +1,39 @@
 //! One function's entry, as it is written and as it is used.
 
+use super::bare_names;
 use super::parse::{self, Scope};
 use super::template::{Operation, Template};
 use crate::base::name::{Atom, Mfa, mix};
 use crate::domain::effects::{Class, Demand, Event, Level, Protocol, Shield, Tier};
 use crate::domain::shape::{Key, MapShape, Shape};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
-#[derive(Clone, Default, Deserialize)]
+#[derive(Clone, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Written {
-    errors: Option<Vec<String>>,
-    defects: Option<Vec<String>>,
-    throws: Option<Vec<String>>,
-    exits: Option<Vec<String>>,
-    takes: Option<String>,
-    returns: Option<String>,
-    calls: Option<Vec<String>>,
-    shields: Option<Vec<String>>,
-    tags: Option<Vec<String>>,
-    reads: Option<Vec<String>>,
-    drops: Option<Vec<String>>,
-    blocks: Option<bool>,
-    endless: Option<bool>,
-    lazy: Option<Box<Written>>,
-    infer: Option<bool>,
+    pub(super) errors: Option<Vec<String>>,
+    pub(super) defects: Option<Vec<String>>,
+    pub(super) throws: Option<Vec<String>>,
+    pub(super) exits: Option<Vec<String>>,
+    pub(super) takes: Option<String>,
+    pub(super) returns: Option<String>,
+    pub(super) calls: Option<Vec<String>>,
+    pub(super) shields: Option<Vec<String>>,
+    pub(super) tags: Option<Vec<String>>,
+    pub(super) reads: Option<Vec<String>>,
+    pub(super) drops: Option<Vec<String>>,
+    pub(super) blocks: Option<bool>,
+    pub(super) endless: Option<bool>,
+    pub(super) lazy: Option<Box<Written>>,
+    pub(super) infer: Option<bool>,
     #[serde(rename = "as")]
-    alike: Option<String>,
-    when: Option<String>,
+    pub(super) alike: Option<String>,
+    pub(super) when: Option<String>,
     #[serde(default)]
-    cases: Vec<Written>,
+    pub(super) cases: Vec<Written>,
     #[serde(rename = "note")]
-    _note: Option<String>,
+    pub(super) _note: Option<String>,
 }
 
 pub struct Entry {
@@ -86,7 +87,7 @@ impl Entry {
 
     pub(super) fn compile(written: &Written, scope: Scope, id: u64) -> Result<Entry, String> {
         let mfa = scope.function;
-        let one = |text: &String| parse::template(text, scope);
+        let one = |text: &String| parse::template(text, scope).map(bare_names::in_catches);
         let each_argument = |text: &String| {
             let templates = parse::templates(text, scope)?;
             (templates.len() == mfa.arity)
@@ -97,7 +98,7 @@ impl Entry {
             texts
                 .iter()
                 .flatten()
-                .map(|text| Ok(Event::Failure(class, tier, failure(&one(text)?, class))))
+                .map(|text| Ok(Event::Failure(class, tier, failure(one(text)?, class))))
                 .collect()
         };
         let mut events = failures(&written.errors, Class::Error, Tier::Error)?;
@@ -182,7 +183,8 @@ impl Written {
         self.infer == Some(true)
     }
 
-    fn over(&self, base: &Written) -> Written {
+    /// A case, with the fields of its entry that it does not give.
+    pub(super) fn over(&self, base: &Written) -> Written {
         let (own, base) = (self.clone(), base.clone());
         Written {
             errors: own.errors.or(base.errors),
@@ -248,7 +250,8 @@ impl Written {
 }
 
 /// A struct that is written as an error is an exception.
-fn failure(template: &Template, class: Class) -> Shape {
+fn failure(template: Template, class: Class) -> Shape {
+    let template = if class == Class::Error { bare_names::in_reason(template) } else { template };
     template.bound().alternatives().fold(Shape::NONE, |all, alternative| {
         match alternative.maps().find(|map| class == Class::Error && map.struct_name().is_some()) {
             Some(map) => {

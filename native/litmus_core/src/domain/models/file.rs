@@ -46,7 +46,7 @@ struct Header {
 impl File {
     /// A file of the whitelist may be the section `functions` alone.
     pub fn read(bytes: &[u8], is_whitelist: bool) -> Result<File, String> {
-        let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
+        let bytes = without_mark(bytes);
         if std::str::from_utf8(bytes).is_err() || bytes.contains(&0) {
             return Err("it is not UTF-8 text. Save it as UTF-8".to_owned());
         }
@@ -71,6 +71,11 @@ impl File {
         }
         Ok((application, Requirement::parse(versions)?))
     }
+}
+
+/// The content after any byte-order mark.
+pub fn without_mark(bytes: &[u8]) -> &[u8] {
+    bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes)
 }
 
 pub fn written(entry: &serde_json::Value) -> Result<Written, String> {

@@ -1,6 +1,8 @@
 //! What is said of functions in place of reading them: the whitelist in `priv/stdlib`, and the
 //! models of libraries.
 
+mod audit;
+mod bare_names;
 mod captures;
 mod catalogue;
 mod entry;
@@ -9,6 +11,7 @@ mod parse;
 mod template;
 mod version;
 
+pub use audit::{Build, Listing, Review, Slip};
 pub(crate) use captures::captures;
 pub use catalogue::{Installed, ModelFile, Source, Status, load};
 pub(crate) use entry::Entry;
@@ -109,20 +112,7 @@ impl Models {
 
     /// An error names the entry.
     fn compile(file: &File) -> Result<Models, String> {
-        let mut helpers = Helpers::default();
-        for (names, entry) in &file.helpers.0 {
-            let mut add = || -> Result<(), String> {
-                for mfa in functions(atom!("helpers"), names)? {
-                    let scope = Scope { function: mfa, helpers: &helpers };
-                    let id = crate::base::name::digest(entry.to_string().as_bytes()) ^ mfa.digest();
-                    let compiled = Entry::compile(&file::written(entry)?, scope, id)?;
-                    insert(&mut helpers, mfa, Arc::new(compiled))?;
-                }
-                Ok(())
-            };
-            add().map_err(|problem| format!("the helper {names:?}: {problem}"))?;
-        }
-        let helpers = Arc::new(helpers);
+        let helpers = Arc::new(helpers(file)?);
         let compile = |written: &Written, mfa: Mfa| {
             Entry::compile(written, Scope { function: mfa, helpers: &helpers }, mfa.digest())
                 .map(Arc::new)
@@ -164,17 +154,27 @@ impl Models {
         self.indexing.extend(later.indexing);
         self.unread.extend(later.unread);
     }
-
-    /// The modules that its entries name.
-    fn modules(&self) -> impl Iterator<Item = Atom> {
-        let keys = self.functions.keys().chain(self.generated.keys()).chain(self.callbacks.keys());
-        keys.map(|mfa| mfa.module)
-            .chain(self.literals.keys().copied().filter(|name| name.is_alias()))
-    }
 }
 
 fn every_function(module: Atom) -> Mfa {
     Mfa::new(module, atom!("*"), 0)
+}
+
+fn helpers(file: &File) -> Result<Helpers, String> {
+    let mut helpers = Helpers::default();
+    for (names, entry) in &file.helpers.0 {
+        let mut add = || -> Result<(), String> {
+            for mfa in functions(atom!("helpers"), names)? {
+                let scope = Scope { function: mfa, helpers: &helpers };
+                let id = crate::base::name::digest(entry.to_string().as_bytes()) ^ mfa.digest();
+                let compiled = Entry::compile(&file::written(entry)?, scope, id)?;
+                insert(&mut helpers, mfa, Arc::new(compiled))?;
+            }
+            Ok(())
+        };
+        add().map_err(|problem| format!("the helper {names:?}: {problem}"))?;
+    }
+    Ok(helpers)
 }
 
 fn section<T>(
