@@ -186,7 +186,8 @@ defmodule Litmus.Projects.ReportsTest do
     assert "{&Vendor.notify/1, raises: [], tags: [:state]}" in entries
 
     put(project, ".litmus.exs", "[assume: [#{Enum.join(entries, ", ")}]]")
-    assert [effect, "No findings.\n"] = Tasks.run(project, [["effect"], ["litmus.check"]])
+    assert [effect, check] = Tasks.run(project, [["effect"], ["litmus.check"]])
+    assert check =~ "No findings.\n"
     assert effect =~ " 0 unknown."
   end
 
@@ -242,6 +243,35 @@ defmodule Litmus.Projects.ReportsTest do
     output = Project.mix!(project, ["effect"])
     assert output =~ "  absent.json is not used: the build has no application vendro.\n"
     assert output =~ "  lacks.json names Vendro, which vendor does not have."
+  end
+
+  test "a slip warns in a compile, and fails the check in every format", %{project: project} do
+    put(project, "slip.json", model("vendor", ">= 0.1.0", entry("Vendor", "ArgumentEror")))
+    put(project, ".litmus.exs", ~S|[models: ["slip.json"]]|)
+    slip = "the entry for Vendor.price/1 names ArgumentEror"
+
+    output = Project.mix!(project, ~w(compile --warnings-as-errors))
+    assert output =~ "warning: slip.json:1: [LIT106] #{slip}"
+    assert output =~ "Did you mean ArgumentError?"
+    assert output =~ "note: vendor: priv/litmus/old.json is not used"
+
+    assert {output, 1} = Project.mix(project, ["litmus.check"])
+    assert output =~ "slip.json:1: [LIT106] #{slip}" and output =~ "\n1 finding: 1 LIT106."
+
+    assert {output, 1} = Project.mix(project, ~w(litmus.check --format github))
+    assert output =~ "::warning file=slip.json,line=1,title=LIT106::"
+    assert output =~ "::notice file=mix.exs,title=LIT106::"
+    assert Project.mix!(project, ["effect"]) =~ "  slip.json:1: #{slip}"
+  end
+
+  test "a library's model that is left out does not fail the check", %{project: project} do
+    formats = for format <- ~w(text json sarif), do: ~w(litmus.check --format #{format})
+    assert [text, json, sarif] = Tasks.run(project, formats)
+    assert text =~ ~r/note: vendor: priv.litmus.old.json is not used.+\nNo findings\.\n/s
+    assert %{"findings" => [], "models" => [_bad, old]} = JSON.decode!(json)
+    assert old["file"] == "vendor: priv/litmus/old.json"
+    assert [%{"results" => [], "invocations" => [invocation]}] = JSON.decode!(sarif)["runs"]
+    assert [_bad, %{"level" => "note"}] = invocation["toolConfigurationNotifications"]
   end
 
   test "a bad model of the project's stops every task, and a compile", %{project: project} do

@@ -1,7 +1,7 @@
 defmodule Litmus.Base.Catalogue do
   @moduledoc false
   # Every kind of finding. A code is never reused or renumbered, because users' settings name it.
-  # LIT0xx are found by the compiler; LIT1xx only by `mix litmus.check`.
+  # LIT0xx are found by the compiler; LIT1xx only by `mix litmus.check`, but for the LIT106 of a model.
 
   alias Litmus.ContractError
   alias Litmus.Pure.ImpurityError

@@ -10,7 +10,7 @@ defmodule Litmus.Base.Finding do
 
   @typedoc """
   `function` is `nil` outside any function, and so is `module` outside any module. `details`
-  depends on the rule, and holds what its wording needs.
+  depends on the rule, and holds what its wording needs. A `:severity` there replaces the rule's.
   """
   @type t :: %__MODULE__{
           rule: Catalogue.rule(),
@@ -43,6 +43,7 @@ defmodule Litmus.Base.Finding do
   def code(finding), do: Catalogue.fetch!(finding.rule).code
 
   @spec severity(t) :: Catalogue.severity()
+  def severity(%{details: %{severity: severity}}), do: severity
   def severity(finding), do: Catalogue.fetch!(finding.rule).severity
 
   @doc "The function that it is about, or else the module."

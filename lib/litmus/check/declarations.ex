@@ -39,6 +39,15 @@ defmodule Litmus.Check.Declarations do
     end
   end
 
+  @doc "The names of the modules on the code path that look like exceptions."
+  @spec likely_exceptions() :: [String.t()]
+  def likely_exceptions do
+    for {~c"Elixir." ++ name, _file, _loaded?} <- :code.all_available(),
+        name = List.to_string(name),
+        name =~ ~r/Error|Exception/,
+        do: name
+  end
+
   defp faults({:invalid, line, function, message}, _answer),
     do: [{line, function, %{message: message}}]
 
@@ -95,11 +104,4 @@ defmodule Litmus.Check.Declarations do
 
   defp exception?(module),
     do: Code.ensure_loaded?(module) and function_exported?(module, :exception, 1)
-
-  defp likely_exceptions do
-    for {~c"Elixir." ++ name, _file, _loaded?} <- :code.all_available(),
-        name = List.to_string(name),
-        name =~ ~r/Error|Exception/,
-        do: name
-  end
 end

@@ -6,7 +6,7 @@ defmodule Litmus.Compile.Build do
   # `Litmus.Compile.RecompileHook` at the start of every other build. So it sees edits anywhere, and
   # fails the build until the fault is mended, with no line in the user's `mix.exs`.
 
-  alias Litmus.{Check, Settings}
+  alias Litmus.{Check, Settings, Sources}
   alias Litmus.Base.{Compiler, Finding, Store}
   alias Litmus.Compile.{Diagnostics, Docs, ProjectOptions, RecompileHook, Stamp}
 
@@ -158,15 +158,21 @@ defmodule Litmus.Compile.Build do
 
       errors == [] ->
         Stamp.pass(build, stamp)
-        {:ok, Diagnostics.report(notes)}
+        {:ok, Diagnostics.report(notes ++ of_models())}
 
       true ->
-        diagnostics = Diagnostics.report(errors ++ notes)
+        diagnostics = Diagnostics.report(errors ++ notes ++ of_models())
 
         # An editor shows the docs while the promise is being mended.
         if ProjectOptions.compiler?(), do: update_docs(build)
         {:error, diagnostics}
     end
+  end
+
+  # These never change the status, so `--warnings-as-errors` does not fail on them.
+  defp of_models do
+    sources = Sources.in_folder(Mix.Project.compile_path())
+    Check.Models.findings(Settings.engine_options(sources: sources))
   end
 
   defp update_docs(build) do

@@ -10,13 +10,7 @@ defmodule Litmus.Compile.Diagnostics do
   @spec report([Finding.t()]) :: [Diagnostic.t()]
   def report(findings) do
     for finding <- Finding.sort(findings) do
-      case Catalogue.fetch!(finding.rule) do
-        %{error: nil} ->
-          IO.puts(:stderr, Wording.format(finding) <> "\n")
-
-        %{error: error} ->
-          Mix.shell().error("** (#{inspect(error)}) #{Wording.format(finding)}\n")
-      end
+      print(finding)
 
       %Diagnostic{
         compiler_name: "Litmus",
@@ -48,4 +42,18 @@ defmodule Litmus.Compile.Diagnostics do
 
   @spec warn(String.t()) :: :ok
   def warn(message), do: IO.puts(:stderr, "warning: Litmus: #{message}\n")
+
+  defp print(%{details: %{key: :models}} = finding) do
+    case Finding.severity(finding) do
+      :warning -> IO.puts(:stderr, "warning: #{Wording.format(finding)}\n")
+      :information -> IO.puts(:stderr, Wording.Models.aside(finding) <> "\n")
+    end
+  end
+
+  defp print(finding) do
+    case Catalogue.fetch!(finding.rule) do
+      %{error: nil} -> IO.puts(:stderr, Wording.format(finding) <> "\n")
+      %{error: error} -> Mix.shell().error("** (#{inspect(error)}) #{Wording.format(finding)}\n")
+    end
+  end
 end

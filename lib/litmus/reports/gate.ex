@@ -1,6 +1,7 @@
 defmodule Litmus.Reports.Gate do
   @moduledoc false
-  # Everything that `mix litmus.check` finds: broken promises, lints and unused settings.
+  # Everything that `mix litmus.check` finds: broken promises, lints, unused settings and slips
+  # in models.
 
   alias Litmus.{Check, Settings}
   alias Litmus.Base.{Catalogue, Finding}
@@ -9,7 +10,10 @@ defmodule Litmus.Reports.Gate do
   alias Litmus.Reports.Gate.Unused
   alias Litmus.Settings.Locations
 
-  @doc "The findings, sorted. `enabled` has those of `Litmus.Check.Lints.on_request/0` to look for."
+  @doc """
+  The findings, sorted. `enabled` has those of `Litmus.Check.Lints.on_request/0` to look for. Only a
+  note on a model has the severity `:information`.
+  """
   @spec findings(Project.t(), [Catalogue.rule()]) :: [Finding.t()]
   def findings(project, enabled) do
     lints = lints(project, enabled)
@@ -19,7 +23,13 @@ defmodule Litmus.Reports.Gate do
     (found ++ misspelt() ++ Unused.findings(project, found, skipped))
     |> Check.Filter.apply()
     |> Enum.reject(&(Finding.severity(&1) == :information))
+    |> Enum.concat(Check.Models.findings(Settings.engine_options(sources: project.sources)))
+    |> Finding.sort()
   end
+
+  @doc "Whether the finding fails the check."
+  @spec fails?(Finding.t()) :: boolean
+  def fails?(finding), do: Finding.severity(finding) != :information
 
   defp lints(project, enabled) do
     found =

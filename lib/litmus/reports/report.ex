@@ -63,7 +63,7 @@ defmodule Litmus.Reports.Report do
       summary: summary(entries),
       exceptions: exceptions(entries),
       unknowns: Unknowns.rank(project, chosen, profiles),
-      models: Models.notes(CLI.Project.models!(project))
+      models: Models.notes(project)
     }
   end
 

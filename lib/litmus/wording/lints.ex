@@ -3,7 +3,7 @@ defmodule Litmus.Wording.Lints do
   # The headlines and fixes of the findings that only `mix litmus.check` gives.
 
   alias Litmus.Base.Finding
-  alias Litmus.Wording.{Calls, Effects, Fix}
+  alias Litmus.Wording.{Calls, Effects, Fix, Models}
 
   @spec rules() :: [Litmus.Base.Catalogue.rule()]
   def rules,
@@ -50,6 +50,9 @@ defmodule Litmus.Wording.Lints do
 
     "#{name(finding)} cannot #{Effects.verbs(effects)}, which its @raises declares"
   end
+
+  def headline(%{rule: :unused_setting, details: %{key: :models}} = finding),
+    do: Models.headline(finding)
 
   def headline(%{rule: :unused_setting, details: %{key: :assume} = entry}),
     do: "the assumption about #{subject(entry.subject)} is unused: the project never reaches it"
@@ -110,6 +113,9 @@ defmodule Litmus.Wording.Lints do
 
   def fix(%{rule: :wide_raises, details: details}),
     do: {"Declare less:", "@raises #{inspect(details.needed, limit: :infinity)}"}
+
+  def fix(%{rule: :unused_setting, details: %{key: :models}} = finding),
+    do: {Models.advice(finding), nil}
 
   def fix(%{rule: :unused_setting, details: details}),
     do: {"Remove the entry, or correct it.#{details.hint}", nil}

@@ -26,7 +26,7 @@ defmodule Mix.Tasks.Effect do
   only counted, unless you name the module.
 
   The report ends with a summary, which ranks the causes of unknown answers and names the models
-  that are not used.
+  that are not used or have slips.
   `mix litmus.why` shows the path to one exception.
 
   ## Options

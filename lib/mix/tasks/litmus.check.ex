@@ -12,8 +12,10 @@ defmodule Mix.Tasks.Litmus.Check do
     * `LIT101` - a `rescue` or `catch` clause that can never match
     * `LIT102` - a `case`, `with` or function that misses variants of a closed set
     * `LIT103` - a catch-all clause that can never be reached
-    * `LIT106` - an entry of `.litmus.exs` that is unused
+    * `LIT106` - an entry of `.litmus.exs` that is unused, or a slip in one of the project's models
     * `LIT107` - a path that can only fail
+
+  A model that is left out for a reason that you cannot mend is a note, which does not fail the check.
 
   `mix litmus.explain LIT101` explains a code. To accept a finding, name it in `.litmus.exs`:
 
@@ -56,7 +58,7 @@ defmodule Mix.Tasks.Litmus.Check do
     CLI.Project.run!(fn project ->
       findings = Gate.findings(project, enabled)
       CLI.emit(Gate.Formats.render(opts[:format], findings), opts)
-      if findings == [], do: :ok, else: exit({:shutdown, 1})
+      if Enum.any?(findings, &Gate.fails?/1), do: exit({:shutdown, 1}), else: :ok
     end)
   end
 end

@@ -4,29 +4,44 @@ defmodule Litmus.Reports.Gate.Formats do
 
   alias Litmus.{CLI, Wording}
   alias Litmus.Base.{Finding, JSON}
-  alias Litmus.Reports.CallPath
+  alias Litmus.Reports.{CallPath, Gate}
   alias Litmus.Reports.Gate.Sarif
-  alias Litmus.Wording.{Calls, Place, Source}
+  alias Litmus.Wording.{Calls, Models, Place, Source}
 
   @spec render(:text | :json | :sarif | :github, [Finding.t()]) :: IO.ANSI.ansidata()
-  def render(:text, []), do: [:green, "No findings.", :reset, "\n"]
+  def render(format, all) do
+    {findings, notes} = Enum.split_with(all, &Gate.fails?/1)
+    render(format, findings, notes)
+  end
 
-  def render(:text, findings) do
+  # Notes stay out of the list of findings, which a program may count.
+  defp render(:text, findings, notes),
+    do: [
+      Enum.map(notes, &[Models.aside(&1), "\n\n"]),
+      Enum.map(findings, &text/1),
+      tally(findings)
+    ]
+
+  defp render(:json, findings, notes) do
+    document = %{version: 1, findings: Enum.map(findings, &data/1)}
+    models = Enum.map(notes, &%{file: &1.details.model, message: Models.note(&1)})
+    JSON.document(if models == [], do: document, else: Map.put(document, :models, models))
+  end
+
+  defp render(:sarif, findings, notes),
+    do: JSON.document(Sarif.log(findings, Enum.map(notes, &Models.note/1), &in_repository/2))
+
+  defp render(:github, findings, notes), do: Enum.map(notes ++ findings, &annotation/1)
+
+  defp tally([]), do: [:green, "No findings.", :reset, "\n"]
+
+  defp tally(findings) do
     codes = findings |> Enum.map(&Finding.code/1) |> Enum.frequencies() |> Enum.sort()
     tally = Enum.map_join(codes, ", ", fn {code, count} -> "#{count} #{code}" end)
 
-    [
-      Enum.map(findings, &text/1),
-      "#{CLI.count(length(findings), "finding")}: #{tally}. ",
+    "#{CLI.count(length(findings), "finding")}: #{tally}. " <>
       "`mix litmus.explain #{elem(hd(codes), 0)}` explains a code.\n"
-    ]
   end
-
-  def render(:json, findings),
-    do: JSON.document(%{version: 1, findings: Enum.map(findings, &data/1)})
-
-  def render(:sarif, findings), do: JSON.document(Sarif.log(findings, &in_repository/2))
-  def render(:github, findings), do: Enum.map(findings, &annotation/1)
 
   defp text(finding) do
     [headline | rest] = finding |> Wording.format() |> String.split("\n", parts: 2)
@@ -51,8 +66,9 @@ defmodule Litmus.Reports.Gate.Formats do
   defp annotation(finding) do
     line = if finding.line > 0, do: ",line=#{finding.line}"
     file = finding.file |> in_repository(finding.module) |> Place.name() |> escape(~c"%\r\n:,")
+    level = if Gate.fails?(finding), do: Finding.severity(finding), else: :notice
 
-    "::#{Finding.severity(finding)} file=#{file}#{line},title=#{Finding.code(finding)}::" <>
+    "::#{level} file=#{file}#{line},title=#{Finding.code(finding)}::" <>
       escape(Wording.message(finding), ~c"%\r\n") <> "\n"
   end
 

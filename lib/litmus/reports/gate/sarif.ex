@@ -9,16 +9,23 @@ defmodule Litmus.Reports.Gate.Sarif do
   @version Mix.Project.config()[:version]
 
   @doc "`place` says how the log names a file of a module."
-  @spec log([Finding.t()], (String.t(), module | nil -> Place.t())) :: JSON.value()
-  def log(findings, place) do
+  @spec log([Finding.t()], [String.t()], (String.t(), module | nil -> Place.t())) :: JSON.value()
+  def log(findings, notes, place) do
     driver = %{name: "Litmus", version: @version, rules: Enum.map(Catalogue.all(), &rule/1)}
     results = Enum.map(findings, &result(&1, place))
 
     %{
       "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
       version: "2.1.0",
-      runs: [%{tool: %{driver: driver}, results: results}]
+      runs: [Map.merge(%{tool: %{driver: driver}, results: results}, invocations(notes))]
     }
+  end
+
+  defp invocations([]), do: %{}
+
+  defp invocations(notes) do
+    notifications = for note <- notes, do: %{level: :note, message: message(note)}
+    %{invocations: [%{executionSuccessful: true, toolConfigurationNotifications: notifications}]}
   end
 
   defp rule(entry) do

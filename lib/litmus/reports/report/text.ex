@@ -36,7 +36,21 @@ defmodule Litmus.Reports.Report.Text do
       ),
       if(report.unknowns == [], do: [], else: ["\n", wrap(Unknowns.footer(), 0, 0, width), "\n"]),
       if(report.models == [], do: [], else: "\nModels:\n"),
-      Enum.map(report.models, &["  ", :yellow, wrap(&1.message, 2, 4, width), :reset, "\n"])
+      Enum.map(report.models, &model(&1, width))
+    ]
+  end
+
+  defp model(%{message: message}, width) do
+    [headline, advice] = String.split(message, "\n", parts: 2)
+
+    [
+      "  ",
+      :yellow,
+      wrap(headline, 2, 4, width),
+      :reset,
+      "\n    ",
+      wrap(advice, 4, 4, width),
+      "\n"
     ]
   end
 
