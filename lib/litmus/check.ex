@@ -7,12 +7,13 @@ defmodule Litmus.Check do
 
   alias Litmus.{Engine, Settings, Sources}
   alias Litmus.Base.Finding
-  alias Litmus.Check.{Blocks, Contracts, Declarations, Filter, Spelling, Stray}
+  alias Litmus.Check.{Assumptions, Blocks, Contracts, Declarations, Filter, Spelling, Stray}
   alias Litmus.Compile.Records
   alias Litmus.Engine.Answer
   alias Litmus.Wording.AnalysisError
 
-  @needed [Declarations, Contracts, Blocks, Filter, Finding, Spelling, Stray, Engine.Unpack]
+  @needed [Declarations, Contracts, Blocks, Filter, Finding, Spelling, Stray, Engine.Unpack] ++
+            [Assumptions, Litmus.Check.Models, Litmus.Query.Known]
 
   @type sources :: %{module => Engine.source()}
 
@@ -127,7 +128,7 @@ defmodule Litmus.Check do
     with {:ok, without_paths} <- findings(modules, opts),
          suspects = without_paths |> Enum.map(& &1.module) |> Enum.uniq(),
          {:ok, findings} <- findings(suspects, [paths: true] ++ opts) do
-      findings
+      Assumptions.attach(findings, opts)
     else
       {:error, reason} -> [unchecked(nil, reason, opts[:sources])]
     end

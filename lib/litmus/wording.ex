@@ -72,13 +72,15 @@ defmodule Litmus.Wording do
   defp excerpt(finding) do
     case Source.line(finding.file, finding.line) do
       nil -> []
+      # A model that a program wrote may be one line.
+      text when byte_size(text) > 300 and finding.rule == :unused_setting -> []
       text -> ["  #{finding.line} | #{String.trim(text)}"]
     end
   end
 
   defp advice(%{rule: rule} = finding) when rule in @lints, do: [Lints.fix(finding)]
   defp advice(%{rule: :shown}), do: []
-  defp advice(finding), do: Remedies.of(finding.causes) ++ [Fix.of(finding)]
+  defp advice(finding), do: Remedies.of(finding) ++ [Fix.of(finding)]
 
   defp fix(nil), do: []
   defp fix({advice, nil}), do: [advice]

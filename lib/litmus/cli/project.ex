@@ -6,7 +6,7 @@ defmodule Litmus.CLI.Project do
   alias Litmus.{CLI, Engine, Settings, Sources}
   alias Litmus.Base.Memo
   alias Litmus.Compile.{Build, RecompileHook}
-  alias Litmus.Query.Profile
+  alias Litmus.Query.{Known, Profile}
   alias Litmus.Wording.AnalysisError
 
   # With the usual heap, a large report spends half of its time collecting garbage.
@@ -76,9 +76,9 @@ defmodule Litmus.CLI.Project do
           [{module, {:ok, Engine.Answer.lints()} | {:error, Engine.Answer.module_error()}}]
   def lints!(project, opts), do: ask!(project, modules(project), &Engine.lints/2, opts)
 
-  @doc "What became of each model."
-  @spec models!(t) :: [Litmus.Engine.Answer.model()]
-  def models!(project), do: project |> options([]) |> Engine.models() |> answer!()
+  @doc "What an `assume:` of each function or module would have to list."
+  @spec known!(t, [Known.subject()]) :: Known.t()
+  def known!(project, subjects), do: subjects |> Known.of(options(project, [])) |> answer!()
 
   @doc """
   What `keep` makes of each module's profiles, and a message for each module that cannot be read.

@@ -2,12 +2,15 @@ defmodule Litmus.Wording.Remedies do
   @moduledoc false
   # What a user can do to make an unknown call known.
 
+  alias Litmus.Base.Finding
   alias Litmus.Engine.Answer
   alias Litmus.Wording.{AnalysisError, Calls, Effects, Fix}
 
   @doc "The remedies for the unknown causes of a finding, and the entry of `assume:` for them."
-  @spec of([Answer.cause()]) :: [Fix.t()]
-  def of(causes) do
+  @spec of(Finding.t()) :: [Fix.t()]
+  def of(%{causes: causes, details: details}) do
+    known = Map.get(details, :known, %{})
+
     unknown =
       causes |> Enum.filter(&Effects.unknown?(&1.effect)) |> Enum.sort_by(& &1.effect, :desc)
 
@@ -16,7 +19,7 @@ defmodule Litmus.Wording.Remedies do
     hints =
       for cause <- unknown, hint = hint(List.last(cause.path), cause.effect), uniq: true, do: hint
 
-    subjects = for cause <- unknown, subject = subject(cause.path), uniq: true, do: subject
+    subjects = Enum.filter(subjects(unknown), &is_map_key(known, &1))
     hints = Enum.take(hints, 2)
 
     case subjects do
@@ -27,11 +30,21 @@ defmodule Litmus.Wording.Remedies do
         [{Enum.join(hints, "\n"), nil}]
 
       subjects ->
-        entries = for each <- subjects, do: {each, Enum.filter(causes, &through?(&1.path, each))}
+        entries = for each <- subjects, do: {each, known[each] ++ at_call(causes, each)}
         model = if Enum.any?(unknown, &in_dependency?(&1.path)), do: "in a model or "
         advice = "If you know all that the unknown code can do, list it #{model}in .litmus.exs:"
         [{Enum.join(hints ++ [advice], "\n"), assume(entries)}]
     end
+  end
+
+  @doc "The functions and modules whose assumption would make these causes known."
+  @spec subjects([Answer.cause()]) :: [mfa | module]
+  def subjects(causes) do
+    for cause <- causes,
+        Effects.unknown?(cause.effect),
+        subject = subject(cause.path),
+        uniq: true,
+        do: subject
   end
 
   @doc "A sentence on what would make this origin of an unknown effect known, if there is one."
@@ -57,27 +70,19 @@ defmodule Litmus.Wording.Remedies do
 
   @doc """
   The text for `.litmus.exs`. An assumption replaces all that is known of its subject, so each
-  entry starts from what the subject's causes already name.
+  entry lists the effects that `Litmus.Query.Known` gives.
   """
-  @spec assume([{mfa | module, [Answer.cause()]}]) :: String.t()
+  @spec assume([{mfa | module, [Answer.effect()]}]) :: String.t()
   def assume(entries), do: "assume: [#{Enum.map_join(entries, ", ", &entry/1)}]"
 
-  defp entry({subject, causes}) do
-    unknown = for cause <- causes, Effects.unknown?(cause.effect), do: hd(cause.path)
-
-    failures =
-      for %{effect: effect, path: [site | _deeper]} <- causes,
-          (match?({:error, _name}, effect) and not Effects.unknown?(effect)) or
-            (effect in [:throw, :exit] and site not in unknown),
-          do: effect
-
+  defp entry({subject, effects}) do
     tags =
-      case for(%{effect: {:tag, tag, _level}} <- causes, uniq: true, do: tag) do
+      case for({:tag, tag, _level} <- effects, uniq: true, do: tag) do
         [] -> ""
         tags -> ", tags: #{Fix.literal(Enum.sort(tags))}"
       end
 
-    "{#{written(subject)}, raises: #{Fix.widened([], failures)}#{tags}}"
+    "{#{written(subject)}, raises: #{Fix.widened([], effects)}#{tags}}"
   end
 
   defp written({module, name, arity} = mfa) do
@@ -106,6 +111,14 @@ defmodule Litmus.Wording.Remedies do
   defp library?(step), do: Map.get(step, :owner, :project) != :project
   defp in_dependency?(path), do: Map.get(List.last(path), :owner) == :dependency
 
-  defp through?(path, subject),
-    do: Enum.any?(path, &(&1.in == subject or &1.action == {:call, subject}))
+  # What the subject does only with the arguments of this call, such as a module that it is given.
+  # An assumed function still runs the funs that it is given, so what those do is not listed.
+  defp at_call(causes, subject) do
+    for %{effect: effect, path: [first | _deeper] = path} <- causes,
+        match?({:tag, _, _}, effect) or
+          (match?({:error, _}, effect) and not Effects.unknown?(effect)),
+        [_entry | inside] <- [Enum.drop_while(path, &(&1.action != {:call, subject}))],
+        not Enum.any?(inside, &(&1.action == :call_fun or &1.in == first.in)),
+        do: effect
+  end
 end

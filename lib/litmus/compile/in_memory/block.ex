@@ -4,8 +4,9 @@ defmodule Litmus.Compile.InMemory.Block do
 
   import Litmus.Compile.InMemory.Verdict
 
+  alias Litmus.Settings
   alias Litmus.Base.{Block, Finding}
-  alias Litmus.Check.{Blocks, Declarations, Filter}
+  alias Litmus.Check.{Assumptions, Blocks, Declarations, Filter}
 
   @doc """
   Returns the block's code.
@@ -47,9 +48,11 @@ defmodule Litmus.Compile.InMemory.Block do
   defp block_findings(block, source, place, sources) do
     faults = Declarations.of_bound(Block.bound(block.options), "allow_exceptions:")
 
+    found = Blocks.of_snippet(block, source, place, sources)
+
     Filter.apply(
       Enum.map(faults, &Finding.new(:invalid, place, &1)) ++
-        Blocks.of_snippet(block, source, place, sources)
+        Assumptions.attach(found, Settings.engine_options(sources: sources))
     )
   end
 end

@@ -16,13 +16,12 @@ defmodule Litmus.Reports.Report.Origins do
 
   @type profiles :: %{mfa => Profile.t()}
 
-  @doc "A profile with only the causes that show where it is unknown, and what an `assume:` would list."
+  @doc "A profile with only the causes that show where it is unknown."
   @spec trim(Profile.t()) :: Profile.t()
   def trim(profile) do
     causes =
-      for true <- [Enum.any?(profile.causes, &Effects.unknown?(&1.effect))],
-          cause <-
-            Enum.uniq_by(profile.causes, &if(by_site?(&1.effect), do: &1, else: &1.effect)),
+      for cause <- profile.causes,
+          Effects.unknown?(cause.effect),
           do: %{cause | path: Profile.own_steps(cause)}
 
     %{profile | causes: causes}
@@ -107,8 +106,6 @@ defmodule Litmus.Reports.Report.Origins do
   end
 
   defp next(step, _effect, _context), do: {:step, step}
-
-  defp by_site?(effect), do: Effects.unknown?(effect) or effect in [:throw, :exit]
 
   defp site(cause), do: cause |> Profile.own_steps() |> List.last()
   defp own?({module, _name, _arity}, project), do: is_map_key(project.sources, module)

@@ -26,22 +26,19 @@ defmodule Litmus.Reports.Report.Unknowns do
           mfa <- functions,
           do: {merged(origin), {mfa, effect}}
 
-    reached
-    |> Enum.group_by(&elem(&1, 0), &elem(&1, 1))
-    |> Enum.map(fn {origin, functions} ->
-      # An unknown exception sorts after `:unknown`, and has more remedies.
-      {cause, advice, subject} =
-        describe(origin, functions |> Enum.map(&elem(&1, 1)) |> Enum.max())
+    origins =
+      for {origin, functions} <- Enum.group_by(reached, &elem(&1, 0), &elem(&1, 1)) do
+        # An unknown exception sorts after `:unknown`, and has more remedies.
+        effect = functions |> Enum.map(&elem(&1, 1)) |> Enum.max()
+        {describe(origin, effect), functions |> Enum.uniq_by(&elem(&1, 0)) |> length()}
+      end
 
-      causes = if profile = profiles[subject], do: profile.causes, else: []
+    known = Project.known!(project, for({{_, _, subject}, _count} <- origins, do: subject))
 
-      %{
-        cause: cause,
-        advice: advice,
-        remedy: Remedies.assume([{subject, causes}]),
-        functions: functions |> Enum.uniq_by(&elem(&1, 0)) |> length()
-      }
-    end)
+    for({{cause, advice, subject}, count} <- origins) do
+      remedy = Remedies.assume([{subject, known[subject]}])
+      %{cause: cause, advice: advice, remedy: remedy, functions: count}
+    end
     |> Enum.sort_by(&{-&1.functions, &1.cause})
   end
 
