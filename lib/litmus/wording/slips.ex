@@ -73,7 +73,7 @@ defmodule Litmus.Wording.Slips do
     do: "Name a module that has a `defexception`.#{module_hint(slip)}"
 
   defp mend(%{kind: kind} = slip) when kind in [:no_function, :no_callback, :not_generated] do
-    function = &Path.dirname/1
+    function = &String.replace(&1, ~r"/\d+$", "")
 
     case Enum.filter(slip.known, &(function.(&1) == function.(slip.name))) do
       [] -> "Correct the name.#{nearest(slip.name, slip.known)}"
