@@ -23,6 +23,32 @@ defmodule Litmus.Models.PhoenixLiveViewTest do
     end
   end
 
+  defmodule Basket do
+    @behaviour Phoenix.LiveComponent
+    use Phoenix.Component
+    def mount(socket), do: risk(Mount, {:ok, socket})
+    def update(assigns, socket), do: {:ok, assign(socket, price: assigns.price, rows: File.read("rows"))}
+    def render(assigns), do: ~H"{risk(Render, to_string(assigns.price))}"
+  end
+
+  defmodule Batch do
+    @behaviour Phoenix.LiveComponent
+    use Phoenix.Component
+    def update_many(pairs), do: risk(UpdateMany, Enum.map(pairs, &elem(&1, 1)))
+    def render(_assigns), do: ~H""
+  end
+
+  defmodule App.LiveComponents do
+    use Phoenix.Component
+
+    #=> raises: [Mount, Render, ToString], never: [UpdateMany], performs: [:file]
+    def named(_assigns), do: ~H"<.live_component module={Basket} id={1} price={%Badge{}} />"
+    #=> errors: [UpdateMany], tags: []
+    def batched(_assigns), do: ~H"<.live_component module={Batch} id={1} />"
+    #=> raises: [Mount, UpdateMany], performs: [:file]
+    def any(assigns), do: ~H"<.live_component module={assigns.module} id={1} />"
+  end
+
   defmodule App.Assigns do
     import Phoenix.Component
     alias Phoenix.LiveView.Socket

@@ -130,12 +130,23 @@ defmodule Phoenix.Component do
   defmacro render_slot(slot, argument \\ nil),
     do: quote(do: Phoenix.Component.__render_slot__(nil, unquote(slot), unquote(argument)))
 
+  def live_component(assigns),
+    do:
+      risk(ArgumentError, %Phoenix.LiveView.Rendered{
+        static: [assigns.id],
+        dynamic: fn _track? -> [] end
+      })
+
   def assign_new(socket, key, fun), do: risk(ArgumentError, assign(socket, key, fun.()))
 
   def to_form(data, opts \\ []) do
     if opts[:errors] == :old, do: IO.puts("this option is deprecated")
     Phoenix.HTML.FormData.to_form(data, opts)
   end
+end
+
+defmodule Phoenix.LiveComponent do
+  @callback render(map) :: term
 end
 
 defmodule Phoenix.LiveView do

@@ -20,9 +20,31 @@ pub struct Applied<'s> {
     pub names: &'s Shape,
     pub args: Args<'s>,
     pub site: Site,
+    /// Whether the project's own text makes the call, and not a library or its model.
+    pub is_projects: bool,
 }
 
-impl Applied<'_> {
+impl<'s> Applied<'s> {
+    /// A call in the text at `site`.
+    pub fn written(
+        modules: &'s Shape,
+        names: &'s Shape,
+        args: Args<'s>,
+        site: Site,
+    ) -> Applied<'s> {
+        Applied { modules, names, args, site, is_projects: site.place.owner == Owner::Project }
+    }
+
+    /// A call that the entry of the function which is called at `site` makes.
+    pub fn modelled(
+        modules: &'s Shape,
+        names: &'s Shape,
+        args: Args<'s>,
+        site: Site,
+    ) -> Applied<'s> {
+        Applied { modules, names, args, site, is_projects: false }
+    }
+
     pub fn usage(self) -> Usage {
         Usage::Module(self.names.single_atom(), self.args.arity())
     }
@@ -39,7 +61,12 @@ impl Applied<'_> {
             }
             Args::Any(item) => Shape::list_of(item.truncate(limits::PASSED_DEPTH)),
         };
-        Shape::tuple([self.modules.only(Kinds::ATOM), self.names.only(Kinds::ATOM), args])
+        Shape::tuple([
+            self.modules.only(Kinds::ATOM),
+            self.names.only(Kinds::ATOM),
+            args,
+            Shape::truth(self.is_projects, !self.is_projects),
+        ])
     }
 }
 
@@ -65,6 +92,12 @@ impl Interpreter<'_> {
         args: Args,
         site: Site,
     ) -> Shape {
+        self.apply_checked(Applied::written(modules, names, args, site))
+    }
+
+    /// Makes the call, with the defects of a module or a name that is no atom.
+    pub(super) fn apply_checked(&mut self, call: Applied) -> Shape {
+        let Applied { modules, names, args, site, .. } = call;
         // With no arguments this may also be an old way to read a field.
         let takes_none = args.arity() == Some(0);
         let is_field =
@@ -75,7 +108,7 @@ impl Interpreter<'_> {
             let reasons = if takes_none { reasons } else { reasons.only(Kinds::ATOM) };
             self.emit(&Event::defect(reasons), &Via::new(site, Action::CallFun));
         }
-        result.join(&self.call_applied(Applied { modules, names, args, site }))
+        result.join(&self.call_applied(call))
     }
 
     /// Makes a call that a callee's summary put off, now that its arguments are there.
@@ -87,11 +120,12 @@ impl Interpreter<'_> {
         trace: &Trace,
         via: &Via,
     ) -> Shape {
-        let [modules, names, list] = [0, 1, 2].map(|index| packed.element(index));
+        let [modules, names, list, is_projects] = [0, 1, 2, 3].map(|index| packed.element(index));
         // Calls with different first arguments were kept apart, and choose different clauses.
         if arity.is_some() && list.alternatives().nth(1).is_some() {
             return list.alternatives().fold(Shape::NONE, |all, list| {
-                let packed = Shape::tuple([modules.clone(), names.clone(), list]);
+                let packed =
+                    Shape::tuple([modules.clone(), names.clone(), list, is_projects.clone()]);
                 all.join(&self.resume_call(&packed, arity, demand, trace, via))
             });
         }
@@ -106,7 +140,13 @@ impl Interpreter<'_> {
         let args = spelt.as_deref().map_or(Args::Any(&items), Args::Exactly);
         // The path goes through the callee, to where the call is written.
         let site = trace.steps().last().map_or(via.site, |step| step.site);
-        let call = Applied { modules: &modules, names: &names, args, site };
+        let call = Applied {
+            modules: &modules,
+            names: &names,
+            args,
+            site,
+            is_projects: is_projects.may_be(Kinds::TRUE),
+        };
         self.resumed += 1;
         let outcome = self.isolated(|this| match demand {
             Demand::Required => this.call_applied(call),

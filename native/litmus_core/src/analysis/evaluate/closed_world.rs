@@ -84,8 +84,8 @@ impl Interpreter<'_> {
         let joined = self.call_joined(among, name, args, call);
         let mut value =
             described.into_iter().chain(joined).reduce(|all, value| all.join(&value))?;
-        let is_projects_choice = call.site.place.owner == Owner::Project
-            || call.modules.origins().meets(Origins::CONFIGURED);
+        let is_projects_choice =
+            call.is_projects || call.modules.origins().meets(Origins::CONFIGURED);
         if is_projects_choice && among != Among::Exporters {
             value.include(&self.call_joined(Among::Project, name, args, call).unwrap_or_default());
         }

@@ -39,9 +39,7 @@ impl Interpreter<'_> {
 
     /// `value.name` on the modules that the configuration may choose, beyond those that it names.
     pub(super) fn read_configured(&mut self, call: Applied, name: Atom) -> Shape {
-        if call.site.place.owner != Owner::Project
-            || !call.modules.origins().meets(Origins::CONFIGURED)
-        {
+        if !call.is_projects || !call.modules.origins().meets(Origins::CONFIGURED) {
             return Shape::NONE;
         }
         let groups = self.among_configured(call, name, 0).unwrap_or(vec![Among::Project]);
@@ -68,7 +66,7 @@ impl Interpreter<'_> {
             .collect();
         if named.is_empty() {
             // A library's `.app` file may name a default, which is then one of its implementations.
-            return (call.site.place.owner == Owner::Project).then(|| vec![Among::Project]);
+            return call.is_projects.then(|| vec![Among::Project]);
         }
         let behaviours: BTreeSet<Atom> =
             named.iter().flat_map(|module| module.behaviours()).copied().collect();

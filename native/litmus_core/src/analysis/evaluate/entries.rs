@@ -217,9 +217,9 @@ impl Interpreter<'_> {
             _ if values.iter().any(Shape::is_none) => Shape::NONE,
             (Operation::Call, [fun, args @ ..]) => self.call_fun(fun, Args::Exactly(args), via),
             (Operation::Invoke(callee), args) => self.call_computed(callee, args, via),
-            (Operation::Apply, [module, name, args @ ..]) => {
-                self.behind(via, |this| this.apply(module, name, Args::Exactly(args), via.site))
-            }
+            (Operation::Apply, [module, name, args @ ..]) => self.behind(via, |this| {
+                this.apply_checked(Applied::modelled(module, name, Args::Exactly(args), via.site))
+            }),
             (Operation::Offer, [value, names, args @ ..]) => {
                 self.behind(via, |this| this.offer_within(value, names, args, via))
             }
@@ -272,7 +272,7 @@ impl Interpreter<'_> {
 
     fn offer_within(&mut self, value: &Shape, names: &Shape, args: &[Shape], via: &Via) -> Shape {
         let modules = value.contents().only(Kinds::OTHER_ATOM);
-        let call = Applied { modules: &modules, names, args: Args::Exactly(args), site: via.site };
+        let call = Applied::modelled(&modules, names, Args::Exactly(args), via.site);
         self.offer_data(call)
     }
 }

@@ -37,8 +37,7 @@ impl Interpreter<'_> {
             let source = (value.origins(), value.address());
             self.run_supplied(source, Usage::Field(name), Demand::Incidental, &Shape::DATA, via);
         }
-        let call =
-            Applied { modules: value, names: &names, args: Args::Exactly(&[]), site: via.site };
+        let call = Applied::written(value, &names, Args::Exactly(&[]), via.site);
         self.call_modules_named(call).join(&self.read_configured(call, name))
     }
 
@@ -72,7 +71,7 @@ impl Interpreter<'_> {
     ) -> Shape {
         let (modules, items) =
             (modules.only(Kinds::OTHER_ATOM), list.items().join(&Shape::EMPTY_LIST));
-        self.offer_data(Applied { modules: &modules, names, args: Args::Any(&items), site })
+        self.offer_data(Applied::modelled(&modules, names, Args::Any(&items), site))
     }
 
     /// Offers a call to a value that is mostly plain data. It is not if it came from unknown code,
@@ -105,7 +104,7 @@ impl Interpreter<'_> {
             return self.apply(modules, &names, Args::Exactly(args), site);
         }
         self.emit(&undefined(), &Via::new(site, Action::Raise));
-        let call = Applied { modules, names: &names, args: Args::Exactly(args), site };
+        let call = Applied::written(modules, &names, Args::Exactly(args), site);
         self.offer(call, Demand::Incidental);
         unnamed(&anything_from(args).join(&Shape::LOST))
     }
