@@ -22,6 +22,16 @@ defmodule Litmus.Models.EctoPassingTest do
     end
   end
 
+  defmodule Purse do
+    defstruct []
+    defimpl Enumerable do
+      def reduce(_purse, acc, fun), do: Enumerable.List.reduce([%Money{}], acc, fun)
+      def count(_purse), do: {:error, __MODULE__}
+      def member?(_purse, _money), do: {:error, __MODULE__}
+      def slice(_purse), do: {:error, __MODULE__}
+    end
+  end
+
   defmodule Price do
     use Ecto.Type
     def type, do: :string
@@ -197,14 +207,14 @@ defmodule Litmus.Models.EctoPassingTest do
     def lines, do: Stream.map([1], &risk(Streamed, &1))
     def more(_changes, _extra), do: Multi.run(Multi.new(), :more, fn _, _ -> risk(Merged, {:ok, 1}) end)
 
-    # A stream that has been through a step no longer knows its fun from any other, so these three
-    # are unknown too. With results kept by the step's name they would be definite.
+    # A stream that has been through a step no longer knows its fun from any other, so this
+    # and result/0 are unknown too. With results kept by the step's name they would be definite.
     #=> raises: [Streamed], unknown: true
     def put, do: Multi.new() |> Multi.put(:lines, lines()) |> Multi.run(:n, fn _, %{lines: lines} -> {:ok, Enum.count(lines)} end) |> Repo.transaction()
-    #=> raises: [ToString], unknown: true
+    #=> raises: [ToString]
     def three_steps do
       Multi.new()
-      |> Multi.run(:a, fn _, _ -> {:ok, Stream.map([1], fn _ -> %Money{} end)} end)
+      |> Multi.run(:a, fn _, _ -> {:ok, %Purse{}} end)
       |> Multi.run(:b, fn _, %{a: a} -> {:ok, Enum.to_list(a)} end)
       |> Multi.run(:c, fn _, %{b: b} -> {:ok, Enum.join(b)} end)
       |> Repo.transaction()

@@ -73,6 +73,9 @@ impl World<'_> {
 
     /// The modules of the build that a call on an unknown module may reach, in order.
     pub fn candidates(&self, among: Among, name: Atom, arity: usize) -> Arc<[Atom]> {
+        if let Among::Only(module) = among {
+            return Arc::new([module]);
+        }
         if let Some(found) = self.indexes.candidates.lock().get(&(among, name, arity)) {
             return found.clone();
         }
@@ -90,6 +93,7 @@ impl World<'_> {
                     module.context.owner == Owner::Project
                         || self.program.settings.configuration.names(module.context.module)
                 }
+                Among::Only(only) => module.context.module == only,
                 Among::Exporters => !self.is_defstruct(&module, name, arity),
             }
         };

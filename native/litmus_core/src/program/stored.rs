@@ -12,7 +12,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 const HEAD: usize = 24;
 
-stored! { enum Among { Behaviours, Behaviour(own), Implementers(behaviour), Project, Exporters } }
+stored! { enum Among { Behaviours, Behaviour(own), Implementers(behaviour), Project, Only(module), Exporters } }
 stored! { enum Subject {
     Module(name), Outline(name), Exports(name), Function(function), Implementations(protocol),
     Candidates(among, name, arity), Callbacks, Arguments(name, question),

@@ -3,6 +3,7 @@
 //! A module that the code names is called. One that lies at a known place in an argument is left
 //! to the caller, as a fun is. Any other is a matter for the closed world.
 
+use super::closed_world::is_reflection;
 use super::closures::Args;
 use super::primitives::spread;
 use super::{Interpreter, Via};
@@ -10,7 +11,7 @@ use crate::base::limits;
 use crate::base::name::{Atom, Mfa, mix};
 use crate::domain::Owner;
 use crate::domain::effects::{Action, Demand, Event, Reason, Site, Trace, Usage, reason};
-use crate::domain::ir::Apply;
+use crate::domain::ir::{Among, Apply};
 use crate::domain::shape::{Kinds, Origins, Shape};
 
 /// A call of any of the names on any of the modules.
@@ -247,6 +248,12 @@ impl Interpreter<'_> {
             return Shape::NONE;
         }
         let via = Via::new(site, Action::Call(callee));
+        // What a module says about itself is worked out once, and so does not depend on fuel.
+        let selects =
+            matches!(&*args, [first, ..] if first.single_atom().is_some()) && args.len() <= 2;
+        if selects && is_reflection(callee.name) && args.iter().all(|arg| arg.is(Kinds::ATOM)) {
+            return self.call_selected(Among::Only(callee.module), callee.name, &args, &via);
+        }
         self.call_found(callee, &args, &via, |this, args| this.call_computed(callee, args, &via))
     }
 

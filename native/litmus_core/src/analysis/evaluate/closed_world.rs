@@ -138,6 +138,18 @@ impl Interpreter<'_> {
         if count > limits::current().implementations {
             return Some(self.call_unknown(call));
         }
+        (count > 0).then(|| self.call_selected(among, name, args, &call.via()))
+    }
+
+    /// Calls the function that stands for the candidates, once for each question that the arguments
+    /// of a call such as `__schema__(:type, :name)` ask.
+    pub(super) fn call_selected(
+        &mut self,
+        among: Among,
+        name: Atom,
+        args: &[Shape],
+        via: &Via,
+    ) -> Shape {
         let choices = |position: usize| match args.get(position).filter(|arg| {
             is_reflection(name)
                 && arg.is(Kinds::ATOM)
@@ -146,14 +158,14 @@ impl Interpreter<'_> {
             Some(arg) if position == 1 || arg.is_single() => arg.atoms().map(Some).collect(),
             _ => vec![None],
         };
-        let (via, mut result) = (call.via(), (count > 0).then_some(Shape::NONE)?);
+        let mut result = Shape::NONE;
         for first in choices(0) {
             for second in choices(1) {
                 let role = Role::Implementations(among, [first, second]);
-                result.include(&self.call_as_one(role, name, args, &via));
+                result.include(&self.call_as_one(role, name, args, via));
             }
         }
-        Some(result)
+        result
     }
 
     /// Calls the function that stands for all those of a role.
@@ -189,11 +201,8 @@ impl Interpreter<'_> {
         let modules = self.lookup.candidates(among, function.name, function.arity);
         modules.iter().fold(Shape::NONE, |all, module| {
             self.fuel.refill();
-            all.join(&self.call_module(
-                Mfa { module: *module, ..function },
-                Args::Exactly(&args),
-                site,
-            ))
+            let callee = Mfa { module: *module, ..function };
+            all.join(&self.call_computed(callee, &args, &Via::new(site, Action::Call(callee))))
         })
     }
 

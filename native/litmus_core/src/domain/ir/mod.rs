@@ -75,6 +75,8 @@ pub enum Among {
     Implementers(Atom),
     /// Those that the project may have chosen: its own, and those that its configuration names.
     Project,
+    /// This module alone.
+    Only(Atom),
     /// All that export the function.
     Exporters,
 }
