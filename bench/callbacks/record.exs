@@ -46,6 +46,6 @@ defmodule Mix.Tasks.Callbacks.Record do
 
   defp add(module, beam) do
     :ets.insert(__MODULE__, {module, beam})
-    Recorder.add_user(Process.whereis(__MODULE__), module)
+    Recorder.add_user(Process.whereis(__MODULE__), module, beam)
   end
 end

@@ -107,7 +107,8 @@ defmodule Litmus.Engine do
   is said to, and the answer has the arguments with which the model runs it.
   """
   @spec replay([{mfa, [term], [{mfa, :return | :error | :throw | :exit, term}]}], [option]) ::
-          {:ok, [{Answer.shape(), [{mfa, [Answer.shape()]}], complete? :: boolean} | nil]}
+          {:ok,
+           [{Answer.shape(), [{mfa, [Answer.shape()]}], :named | :closed_world | :unknown} | nil]}
           | failure
   def replay(calls, opts), do: ask({:replay, calls}, [], opts)
 

@@ -37,7 +37,7 @@ defmodule Litmus.Analysis.CallbacksTest do
     {:ok, modelled} = Engine.modelled(StandIn.options(build))
     app = StandIn.module(build, "App")
     recorder = Recorder.start(self(), modelled)
-    Recorder.add_user(recorder, app)
+    Recorder.add_user(recorder, app, File.read!(:code.which(app)))
     app.run(:tag)
 
     for %{call: %{mfa: {_vendor, name, 2}}, misses: misses} <-

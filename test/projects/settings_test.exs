@@ -42,6 +42,33 @@ defmodule Litmus.Projects.SettingsTest do
   end
   """
 
+  test "a promise is held to the module that the configuration names, also after an edit of it" do
+    files = """
+    defmodule Memory do
+      def load(path), do: path
+    end
+
+    defmodule Disk do
+      def load(path), do: File.read!(path)
+    end
+
+    defmodule Files do
+      use Litmus
+
+      @raises [ArgumentError]
+      def load(path), do: Application.fetch_env!(:shop, :files).load(path)
+    end
+    """
+
+    config = &%{"config/runtime.exs" => "import Config\nconfig :shop, files: #{&1}\n"}
+    project = Project.new(Map.put(config.("Memory"), "lib/files.ex", files))
+    Project.mix!(project, ["compile"])
+
+    Project.write(project, config.("Disk"))
+    assert {output, 1} = Project.mix(project, ["compile"])
+    assert output =~ "@raises [ArgumentError, File.Error]"
+  end
+
   test "no bound has to declare what is unchecked, but a block and a query do" do
     settings = "[unchecked: [Lost.ConnectionError, :exit]]"
     project = Project.new(%{"lib/shop.ex" => @shop, ".litmus.exs" => settings})

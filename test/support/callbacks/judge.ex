@@ -33,13 +33,14 @@ defmodule Litmus.Callbacks.Judge do
 
     {:ok, answers} = Engine.replay(replays, opts)
 
-    for {call, {result, ran, complete?}} <- Enum.zip(calls, answers) do
-      missed = Enum.flat_map(call.callbacks, &of_callback(&1, ran, complete?))
+    for {call, {result, ran, reach}} <- Enum.zip(calls, answers) do
+      missed = Enum.flat_map(call.callbacks, &of_callback(&1, ran, reach))
       %{call: call, misses: missed ++ of_result(call.ending, result)}
     end
   end
 
-  # The callbacks that the arguments supply, or the endings of earlier such callbacks. The VM hands
+  # The callbacks that the arguments supply, or the endings of earlier such callbacks. The engine
+  # reads one that a macro wrote, and so has its own names for that one's funs. The VM hands
   # a fun its captured variables too, after its arguments.
   defp supplied(call) do
     {callbacks, _code} =
@@ -50,7 +51,7 @@ defmodule Litmus.Callbacks.Judge do
                (module in code && not reflection?(name) && callback.code) do
           {_module, _name, arity} = found ->
             {[%{callback | code: found, args: Enum.take(callback.args, arity)}],
-             code_in(callback.ending, code)}
+             if(callback.by_macro?, do: code, else: code_in(callback.ending, code))}
 
           false ->
             {[], code}
@@ -70,7 +71,7 @@ defmodule Litmus.Callbacks.Judge do
   defp code_in(tuple, found) when is_tuple(tuple), do: code_in(Tuple.to_list(tuple), found)
   defp code_in(_other, found), do: found
 
-  defp of_callback(%{code: code} = callback, ran, complete?) do
+  defp of_callback(%{code: code} = callback, ran, reach) do
     allowed = for {^code, shapes} <- ran, uniq: true, do: shapes
 
     fits? =
@@ -78,8 +79,10 @@ defmodule Litmus.Callbacks.Judge do
 
     cond do
       Enum.any?(allowed, fits?) -> []
+      # A fun that the sample does not name may have called the module.
+      reach == :unknown and elem(code, 0) != Litmus.Callbacks.Fun -> []
       allowed != [] -> [{:arguments, callback, allowed}]
-      complete? -> [{:not_called, callback}]
+      reach == :named -> [{:not_called, callback}]
       true -> []
     end
   end

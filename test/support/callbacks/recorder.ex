@@ -10,7 +10,7 @@ defmodule Litmus.Callbacks.Recorder do
   alias Litmus.Coverage.Sample
 
   @typedoc "A fun is named as a function of the module `Litmus.Callbacks.Fun`."
-  @type callback :: %{code: mfa, args: [Sample.t()], ending: ending}
+  @type callback :: %{code: mfa, by_macro?: boolean, args: [Sample.t()], ending: ending}
   @type ending :: {:return | :error | :throw | :exit, Sample.t()}
   @type call :: %{mfa: mfa, args: [Sample.t()], ending: ending, callbacks: [callback]}
 
@@ -27,7 +27,7 @@ defmodule Litmus.Callbacks.Recorder do
   def start(processes, {modelled, generated}) do
     state = %{
       generated: MapSet.new(generated, &Tuple.delete_at(&1, 0)),
-      users: MapSet.new(),
+      users: %{},
       stacks: %{},
       calls: %{}
     }
@@ -48,9 +48,16 @@ defmodule Litmus.Callbacks.Recorder do
   end
 
   @doc "Counts a loaded module as the user's code."
-  @spec add_user(pid, module) :: :ok
-  def add_user(recorder, module) do
-    send(recorder, {:user, module})
+  @spec add_user(pid, module, beam :: binary) :: :ok
+  def add_user(recorder, module, beam) do
+    by_macros =
+      for {:ok, {_module, [debug_info: {:debug_info_v1, _backend, {:elixir_v1, info, _specs}}]}} <-
+            [:beam_lib.chunks(beam, [:debug_info])],
+          {function, _kind, meta, _clauses} <- info.definitions,
+          meta[:context],
+          do: function
+
+    send(recorder, {:user, module, MapSet.new(by_macros)})
     :erlang.trace_pattern({module, :_, :_}, @everything, [:local])
     :ok
   end
@@ -66,8 +73,8 @@ defmodule Litmus.Callbacks.Recorder do
 
   defp loop(state) do
     receive do
-      {:user, module} ->
-        loop(%{state | users: MapSet.put(state.users, module)})
+      {:user, module, by_macros} ->
+        loop(%{state | users: Map.put(state.users, module, by_macros)})
 
       {:trace, pid, :call, call} ->
         stack = Map.get(state.stacks, pid, [])
@@ -92,7 +99,7 @@ defmodule Litmus.Callbacks.Recorder do
   defp frame({module, name, args}, caller, state) do
     mfa = {module, name, length(args)}
     running = if caller, do: elem(caller, 0), else: :user
-    own? = module in state.users and not written_by_library?(mfa, state)
+    own? = is_map_key(state.users, module) and not written_by_library?(mfa, state)
 
     cond do
       running == :ignored or {module, name} in @ignored ->
@@ -113,14 +120,14 @@ defmodule Litmus.Callbacks.Recorder do
   end
 
   # A fun is named after the function that holds it, as in `-transaction/2-fun-0-`.
-  defp written_by_library?({_module, name, arity}, state) do
-    case Regex.run(~r{^-(.+)/(\d+)-}, Atom.to_string(name)) do
-      [_all, holder, count] ->
-        {String.to_atom(holder), String.to_integer(count)} in state.generated
+  defp written_by_library?({module, name, arity}, state) do
+    function =
+      case Regex.run(~r{^-(.+)/(\d+)-}, Atom.to_string(name)) do
+        [_all, holder, count] -> {String.to_atom(holder), String.to_integer(count)}
+        nil -> {name, arity}
+      end
 
-      nil ->
-        {name, arity} in state.generated
-    end
+    function in state.generated and function in state.users[module]
   end
 
   defp private?({module, name, arity}), do: not function_exported?(module, name, arity)
@@ -156,7 +163,12 @@ defmodule Litmus.Callbacks.Recorder do
 
       callbacks =
         for {code, given, {how, value}} <- callbacks do
-          %{code: code(code), args: Enum.map(given, sample), ending: {how, sample.(value)}}
+          %{
+            by_macro?: Tuple.delete_at(code, 0) in state.users[elem(code, 0)],
+            code: code(code),
+            args: Enum.map(given, sample),
+            ending: {how, sample.(value)}
+          }
         end
 
       call = %{
@@ -174,11 +186,12 @@ defmodule Litmus.Callbacks.Recorder do
     [module, name, arity] =
       for key <- [:module, :name, :arity], do: elem(Function.info(fun, key), 1)
 
-    if module in state.users, do: code({module, name, arity})
+    mfa = {module, name, arity}
+    if is_map_key(state.users, module) and not written_by_library?(mfa, state), do: code(mfa)
   end
 
   defp code({module, name, arity} = mfa) do
-    if fun?(mfa),
+    if private?(mfa),
       do: {Litmus.Callbacks.Fun, :"#{:erlang.phash2(module)}#{name}", arity},
       else: mfa
   end

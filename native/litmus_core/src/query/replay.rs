@@ -6,6 +6,7 @@
 use super::answer;
 use super::whitelist::with_callees;
 use crate::analysis::evaluate::{self, Observer};
+use crate::analysis::lookup::Lookup;
 use crate::base::name::{Atom, Mfa, atom};
 use crate::base::term::{Term, Value};
 use crate::domain::effects::{Class, Event};
@@ -23,6 +24,7 @@ pub struct Replay {
 }
 
 struct Callbacks<'a> {
+    lookup: &'a Lookup<'a>,
     replay: &'a Replay,
     seen: RefCell<Vec<(Mfa, Vec<Shape>)>>,
 }
@@ -49,8 +51,8 @@ pub fn modelled(world: &World) -> Value {
     Value::tuple([functions, generated])
 }
 
-/// `nil` if no entry speaks for the call, or else `{result, [{mfa, arguments}], complete?}`. The
-/// list is not complete if the call is unknown, or reaches some code only through the closed world.
+/// `nil` if no entry speaks for the call, or else `{result, [{mfa, arguments}], reach}`. The last says
+/// whether the model may run more than is listed: `:unknown` code, or the `:closed_world`'s.
 pub fn replay(world: &World, replay: &Replay) -> Value {
     let is_described = match world.target(replay.callee, false) {
         Target::Entry(_) => true,
@@ -64,18 +66,26 @@ pub fn replay(world: &World, replay: &Replay) -> Value {
         return Value::Atom("nil");
     }
     with_callees(world, |lookup| {
-        let callbacks = Callbacks { replay, seen: RefCell::default() };
+        let callbacks = Callbacks { lookup, replay, seen: RefCell::default() };
         let outcome = evaluate::watch_call(lookup, replay.callee, &replay.args, &callbacks);
         let seen = callbacks.seen.take().into_iter().map(|(code, args)| {
             Value::tuple([code.into(), Value::list(args.iter().map(answer::shape))])
         });
-        let is_complete =
-            ![Event::Unknown, Event::ClosedWorld].iter().any(|event| outcome.effects.has(event));
-        Value::tuple([answer::shape(&outcome.value), Value::list(seen), is_complete.into()])
+        let reach =
+            match [Event::Unknown, Event::ClosedWorld].map(|event| outcome.effects.has(&event)) {
+                [true, _] => "unknown",
+                [_, true] => "closed_world",
+                _ => "named",
+            };
+        Value::tuple([answer::shape(&outcome.value), Value::list(seen), Value::Atom(reach)])
     })
 }
 
 impl Observer for Callbacks<'_> {
+    fn has_stand_ins(&self) -> bool {
+        true
+    }
+
     fn stand_in(&self, callee: Mfa, args: &[Shape]) -> Option<Vec<(Option<Class>, Shape)>> {
         let endings = self.replay.endings.iter().filter(|(code, ..)| *code == callee);
         let mut endings: Vec<_> =
@@ -84,10 +94,14 @@ impl Observer for Callbacks<'_> {
         if endings.is_empty() && callee.module == funs() {
             endings.push((None, Shape::LOST));
         }
-        (!endings.is_empty()).then(|| {
-            self.seen.borrow_mut().push((callee, args.to_vec()));
-            endings
-        })
+        if endings.is_empty() {
+            return None;
+        }
+        self.seen.borrow_mut().push((callee, args.to_vec()));
+        // A default that a macro wrote mostly hands back the library's own funs, so it is read.
+        let is_default =
+            self.lookup.definition(callee).is_some_and(|found| found.function.written_by.is_some());
+        (!is_default).then_some(endings)
     }
 }
 

@@ -251,7 +251,12 @@ impl Interpreter<'_> {
         // What a module says about itself is worked out once, and so does not depend on fuel.
         let selects =
             matches!(&*args, [first, ..] if first.single_atom().is_some()) && args.len() <= 2;
-        if selects && is_reflection(callee.name) && args.iter().all(|arg| arg.is(Kinds::ATOM)) {
+        let is_replayed = self.observer.is_some_and(|observer| observer.has_stand_ins());
+        if selects
+            && !is_replayed
+            && is_reflection(callee.name)
+            && args.iter().all(|arg| arg.is(Kinds::ATOM))
+        {
             return self.call_selected(Among::Only(callee.module), callee.name, &args, &via);
         }
         self.call_found(callee, &args, &via, |this, args| this.call_computed(callee, args, &via))

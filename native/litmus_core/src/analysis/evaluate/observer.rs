@@ -59,6 +59,11 @@ pub trait Observer {
         false
     }
 
+    /// Whether it stands in for some callees. It cannot do that inside a summary.
+    fn has_stand_ins(&self) -> bool {
+        false
+    }
+
     /// How a call that the code does not name ends, if the callee is not to be evaluated: with a
     /// failure of some class, or with a value.
     fn stand_in(&self, _callee: Mfa, _args: &[Shape]) -> Option<Vec<(Option<Class>, Shape)>> {
