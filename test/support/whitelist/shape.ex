@@ -12,7 +12,7 @@ defmodule Litmus.Whitelist.Shape do
             "{:badkey, _, _} | {:badbool, _, _} | {:badrecord, _} | {:bad_generator, _} | " <>
             "%ArgumentError{}"
 
-  @running ~w(call apply apart linked result escape each some pass count member slice into inspect fetch update pop)a
+  @running ~w(call apply apart linked result escape _configured each some pass count member slice into inspect fetch update pop)a
 
   @spec parse(String.t()) :: t
   def parse(text), do: text |> parse_all() |> hd()
