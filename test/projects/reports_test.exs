@@ -68,7 +68,9 @@ defmodule Litmus.Projects.ReportsTest do
 
     Project.mix!(project, ["compile"])
 
+    # Mix may compile once more as it starts, and what that prints belongs to no task.
     runs = [
+      started: ["compile"],
       text: ["effect"],
       named: ~w(effect Shop),
       stem: ~w(effect lib/shop),
