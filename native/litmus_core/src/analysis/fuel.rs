@@ -9,7 +9,7 @@ use crate::base::limits::{self, Allowance};
 pub struct Fuel {
     steps: u64,
     /// Past this many steps, callees are no longer evaluated again.
-    generous: u64,
+    allowance: u64,
     /// What each call in the function's own text may spend.
     per_call: u64,
     call: Call,
@@ -45,7 +45,7 @@ impl Fuel {
     pub fn new(allowance: Allowance, size: usize) -> Fuel {
         Fuel {
             steps: 0,
-            generous: allowance.function + limits::current().steps_per_node * size as u64,
+            allowance: allowance.function + limits::current().steps_per_node * size as u64,
             per_call: allowance.call,
             call: Call { ends: 0, abandon_at: u64::MAX, starved: false },
             depth: 0,
@@ -84,7 +84,7 @@ impl Fuel {
     }
 
     pub fn is_spent(&self) -> bool {
-        self.steps > self.generous
+        self.steps > self.allowance
     }
 
     fn is_abandoned(&self) -> bool {
@@ -95,13 +95,13 @@ impl Fuel {
     pub fn is_out(&self) -> bool {
         self.is_abandoned()
             || self.depth > limits::EVALUATION_DEPTH
-            || self.steps > self.generous * limits::current().function_overrun
+            || self.steps > self.allowance * limits::current().function_overrun
     }
 
     /// Gives a call `fuel` of its own. What it spends is not charged to the call around it.
     pub fn begin_call(&mut self, fuel: u64) -> Suspended {
         let suspended = Suspended { call: self.call, start: self.steps };
-        self.call.ends = (self.steps + fuel).min(self.generous);
+        self.call.ends = (self.steps + fuel).min(self.allowance);
         self.call.abandon_at = u64::MAX;
         suspended
     }

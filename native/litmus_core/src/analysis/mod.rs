@@ -5,3 +5,4 @@ mod fuel;
 pub mod lookup;
 mod memo;
 pub mod solve;
+pub mod tiers;

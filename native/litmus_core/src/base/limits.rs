@@ -17,7 +17,7 @@ pub const TERM_DEPTH: usize = 200_000;
 /// Nesting of a term that is copied into an answer.
 pub const COPY_DEPTH: usize = 64;
 /// Nesting of a shape that is written in a model.
-pub const TEMPLATE_DEPTH: usize = 32;
+pub const FORM_DEPTH: usize = 32;
 /// Nesting of a typespec that is read, and the named types that are followed inside each other.
 pub const TYPE_DEPTH: usize = 8;
 pub const NAMED_TYPES: usize = 4;
@@ -61,12 +61,12 @@ pub const LINTED_WITNESSES: usize = 64;
 /// Past this many missing variants, clauses are taken to leave them out on purpose.
 pub const MISSING_VARIANTS: usize = 8;
 
-/// Nested cases that one assumption looks into, and the clauses of each that it follows.
-pub const ASSUMED_CASES: u32 = 32;
-pub const ASSUMED_CLAUSES: usize = 3;
+/// Nested cases that narrowing one condition looks into, and the clauses of each that it follows.
+pub const NARROWED_CASES: u32 = 32;
+pub const NARROWED_CLAUSES: usize = 3;
 /// The largest tuple that a test of its size spells out.
-pub const ASSUMED_TUPLE_SIZE: i64 = 32;
-/// Nesting of an operand that an assumption evaluates again.
+pub const NARROWED_TUPLE_SIZE: i64 = 32;
+/// Nesting of an operand that narrowing evaluates again.
 pub const OPERAND_DEPTH: usize = 4;
 /// The longest list whose elements are spread into a call's arguments.
 pub const SPREAD: u8 = 32;

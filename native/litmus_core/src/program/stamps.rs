@@ -73,3 +73,28 @@ impl Hasher for Stamper {
         self.stamp = mix(self.stamp, number);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::name::atom;
+    use crate::domain::ir::{Expr, Field, Line};
+    use crate::domain::shape::{Kinds, Shape};
+
+    fn stamp_at(start: Line, offset: Line, constant: &Shape) -> u64 {
+        let function = Mfa::new(atom!("m"), atom!("f"), 0);
+        let place = Place { function, file: atom!("m.ex"), start, owner: Owner::Project };
+        let (map, line) = (Expr::Const(constant.clone()), start + offset);
+        let field = Expr::Field(Box::new(Field { map, name: atom!("a"), line }));
+        stamp(Some(place), (function, field, Kinds::MAP))
+    }
+
+    /// Atoms and kinds are 32 bits wide too. Taken for lines, they would change with the start.
+    #[test]
+    fn only_lines_count_from_the_start_of_the_function() {
+        let constant = Shape::tagged(atom!("ok"), Shape::int(7).join(&Shape::FALSE));
+        assert_eq!(stamp_at(3, 1, &constant), stamp_at(40, 1, &constant));
+        assert_ne!(stamp_at(3, 1, &constant), stamp_at(3, 2, &constant));
+        assert_ne!(stamp_at(3, 1, &constant), stamp_at(3, 1, &Shape::DATA));
+    }
+}

@@ -50,7 +50,8 @@ pub fn describe(
         _ => None,
     };
     let watched = observed.as_ref().map(|observed| &observed.causes);
-    let inferred = || Some(evaluate::exposed(lookup, definition, solved.as_ref()?, given, watched));
+    let inferred =
+        || Some(evaluate::standalone_effects(lookup, definition, solved.as_ref()?, given, watched));
     let wanted = |effects: Effects| match question {
         Question::Details { defects: false, .. } => without_defects(&effects),
         _ => effects,

@@ -1,7 +1,7 @@
 //! A second look at a solved function, which keeps what a summary leaves out: the cause at each
 //! call site, the marked blocks, and the funs that it hands to bounded parameters.
 
-use crate::analysis::evaluate::{self, Observer, Passed};
+use crate::analysis::evaluate::{self, Mode, Observer, Passed};
 use crate::analysis::lookup::{Lookup, Summary};
 use crate::domain::effects::{Effects, Event, Fact};
 use crate::domain::ir::{Mark, Marked};
@@ -30,16 +30,18 @@ pub fn observe(lookup: &Lookup, definition: &Definition, given: Option<&[Shape]>
     let function = &definition.function;
     let is_plain =
         || given.is_none() && function.marks.is_empty() && !may_pass_to_a_bound(lookup, definition);
-    let recalled = definition
+    let known = definition
         .summary()
         .filter(|_| is_plain())
-        .and_then(|solved| evaluate::recalled(lookup, definition, &solved));
-    if let Some(causes) = recalled {
+        .and_then(|solved| evaluate::effects_by_site(lookup, definition, &solved));
+    if let Some(causes) = known {
         return Observations { causes, ..Observations::default() };
     }
     let args = evaluate::unsupplied(function.mfa.arity);
     let sites = Sites::default();
-    let causes = evaluate::watch(lookup, definition, given.unwrap_or(&args), &sites).effects;
+    let causes =
+        evaluate::watch(lookup, definition, given.unwrap_or(&args), Mode::WatchedEffects(&sites))
+            .effects;
     let (shown, outside) = (sites.shown.take(), sites.outside.take());
     let marks = function.marks.iter().map(|marked| match marked.mark {
         Mark::Show => shown.get(&marked.id).cloned().unwrap_or_default(),

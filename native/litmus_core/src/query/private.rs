@@ -73,7 +73,7 @@ fn calls(
     caller.function.body.clauses.iter().for_each(|clause| {
         calls.find_last(&clause.body, false);
     });
-    evaluate::glance(lookup, caller, given, &calls);
+    evaluate::watch_cheaply(lookup, caller, given, &calls);
     calls.seen.take().into_iter().chain(any.filter(|_| calls.gave_up.get())).collect()
 }
 

@@ -33,7 +33,7 @@ pub fn whitelist(world: &World) -> Value {
             Target::Defined(definition) => {
                 let solved = definition.summary()?;
                 with_callees(world, |lookup| {
-                    evaluate::exposed(lookup, &definition, &solved, None, None)
+                    evaluate::standalone_effects(lookup, &definition, &solved, None, None)
                 })
             }
             _ => return None,

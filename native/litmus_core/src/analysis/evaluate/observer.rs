@@ -3,13 +3,14 @@
 //! Only the function's own text is observed, and each fun in it as if it could be called with
 //! anything, so that no observation depends on one particular caller.
 
-use super::clauses::Rest;
-use super::{Frame, Interpreter, Passed};
+use super::{Frame, Interpreter, Mode, Passed};
+use crate::analysis::evaluate::expressions::clauses::Rest;
 use crate::analysis::lookup::Lookup;
+use crate::analysis::tiers::Doomed;
 use crate::base::limits;
 use crate::base::name::{Mfa, atom};
 use crate::domain::Owner;
-use crate::domain::effects::{Action, Class, Construct, Effects, Outcome, Place, Trace};
+use crate::domain::effects::{Action, Class, Construct, Effects, Outcome, Place};
 use crate::domain::ir::{Body, Call, Clause, Expr, Handler, Lambda, Line, Mark, Marked, Slot};
 use crate::domain::patterns::Matcher;
 use crate::domain::shape::Shape;
@@ -26,19 +27,8 @@ pub struct Miss<'m> {
     pub line: Line,
 }
 
-#[derive(Clone)]
-pub struct Doomed {
-    pub reason: Shape,
-    pub trace: Trace,
-}
-
 /// A part of the text may be evaluated several times, and is then reported each time.
 pub trait Observer {
-    /// Whether it cares which failures are errors, which takes trials to find out.
-    fn wants_blame(&self) -> bool {
-        true
-    }
-
     fn clause(&self, _clause: &Clause, _values: &[Shape], _is_reached: bool) {}
 
     /// `pending` is what the handlers before this one let through.
@@ -80,32 +70,35 @@ pub trait Observer {
 }
 
 /// What the function's own text does on these arguments, with a fact for each call site.
-pub fn watch(
-    lookup: &Lookup,
+pub fn watch<'a>(
+    lookup: &'a Lookup<'a>,
     definition: &Definition,
     args: &[Shape],
-    observer: &dyn Observer,
+    mode: Mode<'a>,
 ) -> Outcome {
     let shows = definition.function.marks.iter().any(|marked| marked.mark == Mark::Show);
-    let mut interpreter = Interpreter::new(lookup, &definition.function.body);
+    let mut interpreter = Interpreter::new(lookup, &definition.function.body, mode);
     interpreter.effects = Effects::by_site();
     interpreter.history = shows.then(Effects::by_site);
-    interpreter.blames = observer.wants_blame();
-    interpreter.observer = Some(observer);
+
     let value = interpreter.run_text(definition, args, true);
     let mut effects = std::mem::take(&mut interpreter.effects);
-    interpreter.expose(&mut effects);
-    (interpreter.observer, interpreter.history) = (None, None);
+    interpreter.count_handed_funs(&mut effects);
+    (interpreter.mode, interpreter.history) = (Mode::Effects, None);
     interpreter.correct(definition, Outcome { value, effects }, args)
 }
 
 /// Shows the observer the function's own text, with little fuel for its calls.
-pub fn glance(lookup: &Lookup, definition: &Definition, args: &[Shape], observer: &dyn Observer) {
+pub fn watch_cheaply(
+    lookup: &Lookup,
+    definition: &Definition,
+    args: &[Shape],
+    observer: &dyn Observer,
+) {
     let body = &definition.function.body;
-    let mut interpreter = Interpreter::new(lookup, body);
+    let mut interpreter = Interpreter::new(lookup, body, Mode::WatchedValues(observer));
     interpreter.fuel.ration(limits::current().dependency.call);
-    interpreter.blames = false;
-    interpreter.observer = Some(observer);
+
     interpreter.run_text(definition, args, true);
 }
 
@@ -118,10 +111,9 @@ pub fn watch_call(
 ) -> Outcome {
     let function = Mfa::new(atom!("$caller"), atom!("call"), 0);
     let body = Body::empty(Place { function, file: atom!(""), start: 0, owner: Owner::Project });
-    let mut interpreter = Interpreter::new(lookup, &body);
-    interpreter.observer = Some(observer);
+    let mut interpreter = Interpreter::new(lookup, &body, Mode::WatchedEffects(observer));
     interpreter
-        .isolated(|this| this.call_computed(callee, args, &this.via(0, Action::Call(callee))))
+        .isolated(|this| this.reach_computed(callee, args, &this.via(0, Action::Call(callee))))
 }
 
 /// Like [`watch`] for one expression in the function, given the variables that it reads.
@@ -131,7 +123,7 @@ pub fn watch_block(
     block: &Expr,
     variables: impl Iterator<Item = (Slot, Shape)>,
 ) -> Effects {
-    let mut interpreter = Interpreter::new(lookup, &definition.function.body);
+    let mut interpreter = Interpreter::new(lookup, &definition.function.body, Mode::Effects);
     interpreter.effects = Effects::by_site();
     interpreter.frame = Frame::of(&definition.function.body, false);
     variables.for_each(|(slot, shape)| interpreter.set(slot, shape));
@@ -140,11 +132,11 @@ pub fn watch_block(
 }
 
 impl<'a> Interpreter<'a> {
-    pub(super) fn watching(&self) -> Option<&'a dyn Observer> {
-        self.observer.filter(|_| self.frame.observed)
+    pub fn watching(&self) -> Option<&'a dyn Observer> {
+        self.mode.observer().filter(|_| self.frame.observed)
     }
 
-    pub(super) fn marked(&mut self, marked: &Marked) -> Shape {
+    pub fn marked(&mut self, marked: &Marked) -> Shape {
         if let Some(observer) = self.watching() {
             let outside = marked.outside.iter().map(|(slot, _)| self.variable(*slot));
             observer.marked(marked, outside.collect(), self.history.as_ref());
@@ -152,7 +144,7 @@ impl<'a> Interpreter<'a> {
         self.eval(&marked.body)
     }
 
-    pub(super) fn observe_lambda(&mut self, lambda: &Arc<Lambda>, captured: &[Shape]) {
+    pub fn observe_lambda(&mut self, lambda: &Arc<Lambda>, captured: &[Shape]) {
         if self.watching().is_some() {
             let history = self.history.clone();
             self.isolated(|this| {

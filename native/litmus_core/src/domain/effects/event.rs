@@ -82,7 +82,7 @@ impl Event {
         Event::Tag(name, if name == atom!("nif") { Level::Nif } else { Level::SideEffects })
     }
 
-    /// Whether it gives the world or a callback a say in what is returned.
+    /// Whether it lets I/O or a callback decide what is returned.
     pub fn is_choice(&self) -> bool {
         match self {
             Event::Tag(..) => true,

@@ -1,8 +1,8 @@
 //! One function's entry, as it is written and as it is used.
 
 use super::bare_names;
+use super::form::{Form, Operation};
 use super::parse::{self, Scope};
-use super::template::{Operation, Template};
 use crate::base::name::{Atom, Mfa, mix};
 use crate::domain::effects::{Class, Demand, Event, Level, Protocol, Shield, Tier};
 use crate::domain::shape::{Key, MapShape, Shape};
@@ -44,14 +44,14 @@ pub struct Entry {
     pub defects: Vec<Event>,
     /// Whether `errors` was given, even as an empty list.
     pub lists_errors: bool,
-    pub takes: Option<Vec<Template>>,
-    pub returns: Option<Template>,
-    pub calls: Vec<Template>,
+    pub takes: Option<Vec<Form>>,
+    pub returns: Option<Form>,
+    pub calls: Vec<Form>,
     /// Whether some call is handed the result of a call.
     pub feeds_back: bool,
     pub shield: Shield,
     pub lazy: Option<Arc<Entry>>,
-    pub cases: Vec<(Vec<Template>, Arc<Entry>)>,
+    pub cases: Vec<(Vec<Form>, Arc<Entry>)>,
     pub infer: bool,
     /// Tags and classes to be taken out of what is inferred.
     drops: Vec<String>,
@@ -63,7 +63,7 @@ const TAGS: [&str; 10] =
 impl Entry {
     /// Code that is taken at its word. It may still run the funs that it is given.
     pub fn trusted(mfa: Mfa, events: Vec<Event>) -> Entry {
-        let arguments = Template::Union((0..mfa.arity).map(Template::Argument).collect());
+        let arguments = Form::Union((0..mfa.arity).map(Form::Argument).collect());
         Entry {
             id: mfa.digest(),
             mfa,
@@ -72,10 +72,7 @@ impl Entry {
             lists_errors: true,
             takes: None,
             returns: None,
-            calls: vec![Template::Operation(
-                Operation::Escape(Demand::Incidental),
-                vec![arguments],
-            )],
+            calls: vec![Form::Operation(Operation::Escape(Demand::Incidental), vec![arguments])],
             feeds_back: false,
             shield: Shield::default(),
             lazy: None,
@@ -87,11 +84,11 @@ impl Entry {
 
     pub(super) fn compile(written: &Written, scope: Scope, id: u64) -> Result<Entry, String> {
         let mfa = scope.function;
-        let one = |text: &String| parse::template(text, scope).map(bare_names::in_catches);
+        let one = |text: &String| parse::form(text, scope).map(bare_names::in_catches);
         let each_argument = |text: &String| {
-            let templates = parse::templates(text, scope)?;
-            (templates.len() == mfa.arity)
-                .then_some(templates)
+            let forms = parse::forms(text, scope)?;
+            (forms.len() == mfa.arity)
+                .then_some(forms)
                 .ok_or(format!("{text:?} is not of arity {}", mfa.arity))
         };
         let failures = |texts: &Option<Vec<String>>, class, tier| -> Result<Vec<Event>, String> {
@@ -105,14 +102,10 @@ impl Entry {
         events.extend(failures(&written.throws, Class::Throw, Tier::Error)?);
         events.extend(failures(&written.exits, Class::Exit, Tier::Error)?);
         events.extend(written.marks()?);
-        let calls: Vec<Template> =
-            written.calls.iter().flatten().map(one).collect::<Result<_, _>>()?;
+        let calls: Vec<Form> = written.calls.iter().flatten().map(one).collect::<Result<_, _>>()?;
         let alike = written.alike.as_ref().map(|module| {
             let callee = Mfa { module: parse::module(module), ..mfa };
-            Template::Operation(
-                Operation::Invoke(callee),
-                (0..mfa.arity).map(Template::Argument).collect(),
-            )
+            Form::Operation(Operation::Invoke(callee), (0..mfa.arity).map(Form::Argument).collect())
         });
         let returns = written.returns.as_ref().map(one).transpose()?.or(alike);
         let cases = written.cases.iter().zip(2..).map(|(case, index)| {
@@ -158,11 +151,11 @@ impl Entry {
 
     /// Whether it uses the protocol on this argument itself, in every case.
     pub fn uses(&self, protocol: Protocol, position: usize) -> bool {
-        let is_use = |template: &Template| {
-            matches!(template, Template::Operation(Operation::Use(used, _), operands)
-if *used == protocol && matches!(operands.first(), Some(Template::Argument(at)) if *at == position))
+        let is_use = |form: &Form| {
+            matches!(form, Form::Operation(Operation::Use(used, _), operands)
+if *used == protocol && matches!(operands.first(), Some(Form::Argument(at)) if *at == position))
         };
-        self.calls.iter().chain(&self.returns).any(|template| template.mentions(&is_use))
+        self.calls.iter().chain(&self.returns).any(|form| form.mentions(&is_use))
             && self.cases.iter().all(|(_, case)| case.uses(protocol, position))
     }
 
@@ -250,9 +243,9 @@ impl Written {
 }
 
 /// A struct that is written as an error is an exception.
-fn failure(template: Template, class: Class) -> Shape {
-    let template = if class == Class::Error { bare_names::in_reason(template) } else { template };
-    template.bound().alternatives().fold(Shape::NONE, |all, alternative| {
+fn failure(form: Form, class: Class) -> Shape {
+    let form = if class == Class::Error { bare_names::in_reason(form) } else { form };
+    form.bound().alternatives().fold(Shape::NONE, |all, alternative| {
         match alternative.maps().find(|map| class == Class::Error && map.struct_name().is_some()) {
             Some(map) => {
                 let mut map = MapShape::clone(map);
@@ -264,13 +257,13 @@ fn failure(template: Template, class: Class) -> Shape {
     })
 }
 
-fn mentions_result(template: &Template) -> bool {
-    template.mentions(&|inner| matches!(inner, Template::Result(_)))
+fn mentions_result(form: &Form) -> bool {
+    form.mentions(&|inner| matches!(inner, Form::Result(_)))
 }
 
-fn calls_and_reads(template: &Template) -> bool {
-    mentions_result(template)
-        && template.mentions(&|inner| matches!(inner, Template::Operation(Operation::Call, _)))
+fn calls_and_reads(form: &Form) -> bool {
+    mentions_result(form)
+        && form.mentions(&|inner| matches!(inner, Form::Operation(Operation::Call, _)))
 }
 
 impl std::fmt::Debug for Entry {

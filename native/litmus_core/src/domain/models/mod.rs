@@ -7,15 +7,15 @@ mod captures;
 mod catalogue;
 mod entry;
 mod file;
+mod form;
 mod parse;
-mod template;
 mod version;
 
 pub use audit::{Build, Listing, Review, Slip};
 pub(crate) use captures::captures;
 pub use catalogue::{Installed, ModelFile, Source, Status, load};
 pub(crate) use entry::Entry;
-pub(crate) use template::{Extent, Internal, Operation, Template, admit_all, sized};
+pub(crate) use form::{Extent, Form, Internal, Operation, admit_all, sized};
 
 use crate::base::name::{Atom, Mfa, atom};
 use entry::Written;

@@ -1,7 +1,7 @@
 //! Reads the text of a shape, such as `{:ok, [result($2)]} | :error`.
 
 use super::Entry;
-use super::template::{Extent, Internal, MapTemplate, Operation, Template};
+use super::form::{Extent, Form, Internal, MapForm, Operation};
 use crate::base::limits;
 use crate::base::name::{Atom, Mfa};
 use crate::domain::effects::{Demand, Process, Protocol};
@@ -27,13 +27,13 @@ const MISUSE: &str = ":badarg | :badarith | :function_clause | :if_clause | {:ba
     | {:badbool, _, _} | {:badrecord, _} | {:bad_generator, _} | %ArgumentError{}";
 
 /// Shapes with commas between them.
-pub fn templates(text: &str, scope: Scope) -> Parsed<Vec<Template>> {
+pub fn forms(text: &str, scope: Scope) -> Parsed<Vec<Form>> {
     let mut parser = Parser { rest: text, scope, depth: 0 };
     parser.until("").map_err(|problem| format!("{problem} in {text:?}"))
 }
 
-pub fn template(text: &str, scope: Scope) -> Parsed<Template> {
-    let one = <[Template; 1]>::try_from(templates(text, scope)?);
+pub fn form(text: &str, scope: Scope) -> Parsed<Form> {
+    let one = <[Form; 1]>::try_from(forms(text, scope)?);
     one.map(|[only]| only).map_err(|_| format!("expected one shape in {text:?}"))
 }
 
@@ -49,7 +49,7 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn until(&mut self, close: &str) -> Parsed<Vec<Template>> {
+    fn until(&mut self, close: &str) -> Parsed<Vec<Form>> {
         let mut items = Vec::new();
         while !self.closes(close) {
             if !items.is_empty() {
@@ -60,9 +60,9 @@ impl<'a> Parser<'a> {
         Ok(items)
     }
 
-    fn union(&mut self) -> Parsed<Template> {
+    fn union(&mut self) -> Parsed<Form> {
         self.depth += 1;
-        if self.depth > limits::TEMPLATE_DEPTH {
+        if self.depth > limits::FORM_DEPTH {
             return Err("too much nesting".to_owned());
         }
         let mut members = vec![self.single()?];
@@ -70,12 +70,12 @@ impl<'a> Parser<'a> {
             members.push(self.single()?);
         }
         self.depth -= 1;
-        Ok(<[Template; 1]>::try_from(members).map_or_else(Template::Union, |[only]| only))
+        Ok(<[Form; 1]>::try_from(members).map_or_else(Form::Union, |[only]| only))
     }
 
-    fn single(&mut self) -> Parsed<Template> {
+    fn single(&mut self) -> Parsed<Form> {
         if self.eat("{") {
-            self.until("}").map(Template::Tuple)
+            self.until("}").map(Form::Tuple)
         } else if self.eat("[") {
             self.list()
         } else if self.eat("%") {
@@ -83,47 +83,46 @@ impl<'a> Parser<'a> {
         } else if self.eat("(") {
             self.union().and_then(|inner| self.expect(")").map(|()| inner))
         } else if self.eat(":") {
-            self.atom().map(|name| Template::Plain(Shape::atom(name)))
+            self.atom().map(|name| Form::Plain(Shape::atom(name)))
         } else if self.eat("~r'") {
             let (source, rest) = self.rest.split_once('\'').ok_or("an open quote")?;
             self.rest = rest;
             let regex =
                 Regex::new(&format!("^(?:{source})$")).map_err(|error| error.to_string())?;
-            Ok(Template::Text(Arc::new(regex)))
+            Ok(Form::Text(Arc::new(regex)))
         } else if self.eat("$") {
-            let argument = Template::Argument(self.position()?);
+            let argument = Form::Argument(self.position()?);
             if !self.eat("(") {
                 return Ok(argument);
             }
-            Ok(Template::Operation(Operation::Call, [vec![argument], self.until(")")?].concat()))
+            Ok(Form::Operation(Operation::Call, [vec![argument], self.until(")")?].concat()))
         } else if self.rest.starts_with(|first: char| first == '-' || first.is_ascii_digit()) {
             let low = self.integer()?;
             let high = if self.eat("..") { self.integer()? } else { low };
-            Ok(Template::Plain(Shape::range(Range::around(low.into(), high.into()))))
+            Ok(Form::Plain(Shape::range(Range::around(low.into(), high.into()))))
         } else {
             self.named()
         }
     }
 
-    fn list(&mut self) -> Parsed<Template> {
-        let empty = Template::Plain(Shape::EMPTY_LIST);
+    fn list(&mut self) -> Parsed<Form> {
+        let empty = Form::Plain(Shape::EMPTY_LIST);
         if self.eat("]") {
             return Ok(empty);
         }
-        let list = Template::List(Box::new(self.union()?));
+        let list = Form::List(Box::new(self.union()?));
         let is_nonempty = self.eat(",");
         if is_nonempty {
             self.expect("...")?;
         }
         self.expect("]")?;
-        Ok(if is_nonempty { list } else { Template::Union(vec![empty, list]) })
+        Ok(if is_nonempty { list } else { Form::Union(vec![empty, list]) })
     }
 
-    fn map(&mut self) -> Parsed<Template> {
+    fn map(&mut self) -> Parsed<Form> {
         let name = Some(self.word()).filter(|name| !name.is_empty()).map(module);
         self.expect("{")?;
-        let mut map =
-            MapTemplate { fields: Vec::new(), keys: Template::ANY, values: Template::ANY };
+        let mut map = MapForm { fields: Vec::new(), keys: Form::ANY, values: Form::ANY };
         let mut is_first = true;
         while !self.eat("}") {
             if !std::mem::take(&mut is_first) {
@@ -145,62 +144,62 @@ impl<'a> Parser<'a> {
             }
         }
         Ok(match name {
-            Some(name) => Template::structure(name, map.fields, map.values),
-            None => Template::Map(Box::new(map)),
+            Some(name) => Form::structure(name, map.fields, map.values),
+            None => Form::Map(Box::new(map)),
         })
     }
 
-    fn named(&mut self) -> Parsed<Template> {
+    fn named(&mut self) -> Parsed<Form> {
         let word = self.word();
         if word == "result" {
             self.expect("(")?;
             self.expect("$")?;
             return self
                 .position()
-                .and_then(|position| self.expect(")").map(|()| Template::Result(position)));
+                .and_then(|position| self.expect(")").map(|()| Form::Result(position)));
         }
         if matches!(word, "written" | "implementers") && self.eat("(&") {
-            let form = if word == "written" { Operation::Written } else { Operation::Implementers };
-            let operation = form(self.function()?);
-            return self.expect(")").map(|()| Template::Operation(operation, Vec::new()));
+            let make = if word == "written" { Operation::Written } else { Operation::Implementers };
+            let operation = make(self.function()?);
+            return self.expect(")").map(|()| Form::Operation(operation, Vec::new()));
         }
         if word == "call" && self.eat("(&") {
             let callee = self.function()?;
             self.eat(",");
             let args = Some(self.until(")")?).filter(|args| args.len() == callee.arity);
             return args
-                .map(|args| Template::Operation(Operation::Invoke(callee), args))
+                .map(|args| Form::Operation(Operation::Invoke(callee), args))
                 .ok_or("a wrong arity".into());
         }
         if self.eat("(") {
             let operands = self.until(")")?;
-            return self.form(word, operands);
+            return self.operation(word, operands);
         }
         Ok(match word {
-            "fun" if self.eat("/") => Template::Fun(self.count()?),
-            "any" | "_" => Template::ANY,
-            "fun" => Template::Opaque(Kinds::FUN),
-            "tuple" => Template::Opaque(Kinds::TUPLE),
-            "map" => Template::Opaque(Kinds::MAP),
-            "list" => Template::Opaque(Kinds::LIST),
-            "filled" => Template::Opaque(!Kinds::EMPTY_LIST),
-            "stream" => Template::Stream,
-            "elsewhere" => Template::Plain(Shape::LOST),
-            "charged" => Template::Plain(Shape::closure(Code::Charged, Box::new([]))),
-            "nil" | "true" | "false" => Template::Plain(Shape::atom(Atom::new(word))),
-            "self" => Template::Plain(Shape::atom(self.scope.function.module)),
-            "misuse" => template(MISUSE, self.scope)?,
-            _ if word.starts_with(char::is_uppercase) => Template::Plain(Shape::atom(module(word))),
-            _ => Template::Plain(Shape::of(
+            "fun" if self.eat("/") => Form::Fun(self.count()?),
+            "any" | "_" => Form::ANY,
+            "fun" => Form::Opaque(Kinds::FUN),
+            "tuple" => Form::Opaque(Kinds::TUPLE),
+            "map" => Form::Opaque(Kinds::MAP),
+            "list" => Form::Opaque(Kinds::LIST),
+            "filled" => Form::Opaque(!Kinds::EMPTY_LIST),
+            "stream" => Form::Stream,
+            "elsewhere" => Form::Plain(Shape::LOST),
+            "charged" => Form::Plain(Shape::closure(Code::Charged, Box::new([]))),
+            "nil" | "true" | "false" => Form::Plain(Shape::atom(Atom::new(word))),
+            "self" => Form::Plain(Shape::atom(self.scope.function.module)),
+            "misuse" => form(MISUSE, self.scope)?,
+            _ if word.starts_with(char::is_uppercase) => Form::Plain(Shape::atom(module(word))),
+            _ => Form::Plain(Shape::of(
                 plain(word).ok_or_else(|| format!("unknown shape {word:?}"))?,
             )),
         })
     }
 
-    fn form(&self, word: &str, operands: Vec<Template>) -> Parsed<Template> {
+    fn operation(&self, word: &str, operands: Vec<Form>) -> Parsed<Form> {
         let helper = Mfa::new(Atom::new("helpers"), Atom::new(word), operands.len());
         if let Some(helper) = self.scope.helpers.get(&helper) {
-            return Ok(Template::Helper(helper.clone(), operands));
+            return Ok(Form::Helper(helper.clone(), operands));
         }
         let unknown =
             || format!("{word}/{} is neither a form nor an earlier helper", operands.len());
@@ -213,7 +212,7 @@ impl<'a> Parser<'a> {
                 | Operation::Internal(Internal::Struct)
         ) || (operation, operands.len()) == (Operation::Get, 3);
         match operands.len() == count || (takes_more && operands.len() > count) {
-            true => Ok(Template::Operation(operation, operands)),
+            true => Ok(Form::Operation(operation, operands)),
             false => Err(format!("{word} takes {count}")),
         }
     }

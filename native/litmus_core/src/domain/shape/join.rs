@@ -57,7 +57,7 @@ impl Shape {
         self.known.as_ref().is_some_and(|known| known.kinds.is_empty())
     }
 
-    /// Whether a glance shows that the other's known parts add nothing to this shape.
+    /// Whether it is cheap to see that the other's known parts add nothing to this shape.
     fn has_parts_of(&self, other: &Shape) -> bool {
         match (&other.known, other.parts()) {
             (None, _) => true,

@@ -28,7 +28,7 @@ thread_local! {
     static ATOMS: RefCell<Vec<Option<(Atom, Shape)>>> = const { RefCell::new(Vec::new()) };
 }
 
-/// Equal parts mostly get one address, so that comparing them takes a glance.
+/// Equal parts mostly get one address, so that comparing them is one comparison of pointers.
 pub(super) fn shared(known: Known) -> Arc<Known> {
     if known.parts.len() < 4 && known.weight < 6 {
         return Arc::new(known);

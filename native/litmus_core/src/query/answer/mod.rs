@@ -9,8 +9,9 @@ pub use terms::module_error;
 
 use super::lints::Lint;
 use super::observe::Observations;
-use crate::analysis::evaluate::{Doomed, Passed};
+use crate::analysis::evaluate::Passed;
 use crate::analysis::lookup::Lookup;
+use crate::analysis::tiers::Doomed;
 use crate::base::term::Value;
 use crate::domain::effects::{Class, Demand, Effects, Event, Level, RawReasons, Tier};
 use crate::domain::ir::{Function, FunctionKind, Mark};

@@ -2,7 +2,7 @@
 
 use super::Lint;
 use super::specs::{self, Reading};
-use crate::analysis::evaluate::{self, Observer};
+use crate::analysis::evaluate::{self, Mode, Observer};
 use crate::analysis::lookup::Lookup;
 use crate::base::limits;
 use crate::base::name::Mfa;
@@ -27,7 +27,8 @@ pub fn contradiction(
     }
     let any = evaluate::unsupplied(definition.mfa().arity);
     let args = specs::parameters(lookup, definition.mfa(), given.unwrap_or(&any), Reading::Kinds);
-    let value = evaluate::watch(lookup, definition, &args, &Trusting(lookup)).value;
+    let value =
+        evaluate::watch(lookup, definition, &args, Mode::WatchedValues(&Trusting(lookup))).value;
     let variants =
         value.variants().into_iter().filter(|variant| variant.is(Kinds::ATOM | Kinds::TUPLE));
     let left_out = variants.filter(|variant| !variant.overlaps(&allowed));
@@ -38,10 +39,6 @@ pub fn contradiction(
 }
 
 impl Observer for Trusting<'_> {
-    fn wants_blame(&self) -> bool {
-        false
-    }
-
     fn call(&self, callee: Mfa, args: &[Shape], value: Shape) -> Shape {
         specs::result(self.0, callee, args, value)
     }

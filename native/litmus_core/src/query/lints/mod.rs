@@ -9,8 +9,9 @@ mod variants;
 
 pub use contradiction::contradiction;
 
-use crate::analysis::evaluate::{self, Doomed, Miss, Observer};
+use crate::analysis::evaluate::{self, Miss, Mode, Observer};
 use crate::analysis::lookup::Lookup;
+use crate::analysis::tiers::Doomed;
 use crate::base::name::{Atom, Mfa};
 use crate::domain::Owner;
 use crate::domain::effects::{Action, Class, Construct, Effects, Source};
@@ -67,7 +68,7 @@ struct Linter<'a> {
     function: &'a Function,
     /// Whether values are taken to be what their specs say.
     trusts_specs: bool,
-    wants_blame: bool,
+
     found: RefCell<Found>,
     /// Whether some clauses inside the function may not match, and a spec says more of some call.
     may_miss: Cell<bool>,
@@ -81,12 +82,13 @@ pub fn find(lookup: &Lookup, definition: &Definition, given: Option<&[Shape]>) -
             lookup,
             function: &definition.function,
             trusts_specs,
-            wants_blame,
             found: RefCell::default(),
             may_miss: Cell::new(false),
             has_specs: Cell::new(false),
         };
-        evaluate::watch(lookup, definition, args, &linter);
+        let mode =
+            if wants_blame { Mode::WatchedEffects(&linter) } else { Mode::WatchedValues(&linter) };
+        evaluate::watch(lookup, definition, args, mode);
         (linter.found.take(), linter.may_miss.get() && linter.has_specs.get())
     };
     let misses_variants = |subject: &Subject| matches!(subject, Subject::Clauses(_));
@@ -141,10 +143,6 @@ impl Linter<'_> {
 }
 
 impl Observer for Linter<'_> {
-    fn wants_blame(&self) -> bool {
-        self.wants_blame
-    }
-
     fn clause(&self, clause: &Clause, values: &[Shape], is_reached: bool) {
         if clause.is_catch_all() && !clause.generated {
             self.note(Subject::Clause(clause), catch_all::check(clause, values, is_reached));

@@ -5,8 +5,8 @@ use super::slip::{Kind, Outcome, Problem};
 use super::{Vocabulary, idle};
 use crate::base::name::Mfa;
 use crate::domain::models::entry::Written;
+use crate::domain::models::form::Form;
 use crate::domain::models::parse::{self, Scope};
-use crate::domain::models::template::Template;
 
 pub type Found = (Option<&'static str>, Problem, Outcome);
 
@@ -38,9 +38,9 @@ impl Fields<'_> {
     fn part(&mut self, own: &mut Written, whole: &Written, may_infer: bool) {
         let variants = || whole.cases.iter().map(|case| case.over(whole)).chain([whole.clone()]);
         let is_correction = may_infer && whole.infers();
-        let code: Vec<Template> = variants().flat_map(|variant| self.code(&variant)).collect();
+        let code: Vec<Form> = variants().flat_map(|variant| self.code(&variant)).collect();
         let has_stream =
-            code.iter().any(|code| code.mentions(&|inner| matches!(inner, Template::Stream)));
+            code.iter().any(|code| code.mentions(&|inner| matches!(inner, Form::Stream)));
         self.misplaced("infer", own.infers() && !may_infer);
         self.misplaced("drops", own.drops.iter().flatten().next().is_some() && !whole.infers());
         self.misplaced("as", own.alike.is_some() && whole.returns.is_some());
@@ -69,13 +69,13 @@ impl Fields<'_> {
 
     fn failures(&mut self, own: &mut Written, is_correction: bool) {
         for text in own.errors.iter().flatten() {
-            let check = |names: &mut Names, reason: &Template| names.reason(reason, is_correction);
+            let check = |names: &mut Names, reason: &Form| names.reason(reason, is_correction);
             self.check("errors", text, Outcome::SetAside, check);
         }
         // A correction's `defects` that match nothing leave the errors as they are.
         let outcome = if is_correction { Outcome::Inert } else { Outcome::Widened };
         for text in own.defects.iter_mut().flatten() {
-            let check = |names: &mut Names, reason: &Template| names.reason(reason, is_correction);
+            let check = |names: &mut Names, reason: &Form| names.reason(reason, is_correction);
             if self.check("defects", text, outcome, check) && !is_correction {
                 *text = "any".to_owned();
             }
@@ -90,7 +90,7 @@ impl Fields<'_> {
     }
 
     /// `code` is all that the entry and its cases evaluate.
-    fn calls(&mut self, own: &mut Written, whole: &Written, mut code: Vec<Template>) {
+    fn calls(&mut self, own: &mut Written, whole: &Written, mut code: Vec<Form>) {
         let (arity, mut added) = (self.scope.function.arity, Vec::new());
         for text in own.calls.iter().flatten() {
             self.check("calls", text, Outcome::SetAside, Names::value);
@@ -102,10 +102,9 @@ impl Fields<'_> {
             }
         }
         code.extend(added.iter().flat_map(|text| self.parse(text)));
-        let returns: Vec<Template> = own.returns.iter().flat_map(|text| self.parse(text)).collect();
+        let returns: Vec<Form> = own.returns.iter().flat_map(|text| self.parse(text)).collect();
         for position in 0..arity {
-            let is_result =
-                |inner: &Template| matches!(inner, Template::Result(at) if *at == position);
+            let is_result = |inner: &Form| matches!(inner, Form::Result(at) if *at == position);
             if returns.iter().any(|returns| returns.mentions(&is_result))
                 && !code.iter().any(|code| idle::calls(code, position))
             {
@@ -125,16 +124,16 @@ impl Fields<'_> {
         field: &'static str,
         text: &str,
         outcome: Outcome,
-        check: impl Fn(&mut Names<'v>, &Template),
+        check: impl Fn(&mut Names<'v>, &Form),
     ) -> bool
     where
         Self: 'v,
     {
         let mut names = Names::new(self.vocabulary);
-        for template in self.parse(text) {
-            check(&mut names, &template);
-            self.uses_spoilt |= template.mentions(
-                &|inner| matches!(inner, Template::Helper(used, _) if self.spoilt.contains(&used.mfa)),
+        for form in self.parse(text) {
+            check(&mut names, &form);
+            self.uses_spoilt |= form.mentions(
+                &|inner| matches!(inner, Form::Helper(used, _) if self.spoilt.contains(&used.mfa)),
             );
         }
         self.keep(field, names, outcome)
@@ -153,13 +152,13 @@ impl Fields<'_> {
         self.found.extend(is_so.then(found));
     }
 
-    fn code(&self, written: &Written) -> Vec<Template> {
+    fn code(&self, written: &Written) -> Vec<Form> {
         let texts = written.calls.iter().flatten().chain(&written.returns);
         texts.flat_map(|text| self.parse(text)).collect()
     }
 
     /// The file has been compiled, so only a field that is never read can fail to parse.
-    fn parse(&self, text: &str) -> Vec<Template> {
-        parse::templates(text, self.scope).unwrap_or_default()
+    fn parse(&self, text: &str) -> Vec<Form> {
+        parse::forms(text, self.scope).unwrap_or_default()
     }
 }

@@ -2,23 +2,23 @@
 
 use crate::domain::effects::Process;
 use crate::domain::models::Entry;
-use crate::domain::models::template::{Operation, Template};
+use crate::domain::models::form::{Form, Operation};
 use crate::domain::shape::Kinds;
 
 /// The items that run the funs which this one only names. It is empty if the item runs nothing and
 /// does not say what it should, and `None` if the item is in order.
-pub fn mend(item: &Template, arity: usize) -> Option<Vec<String>> {
+pub fn mend(item: &Form, arity: usize) -> Option<Vec<String>> {
     let mut items = Vec::new();
     collect(item, arity, &str::to_owned, &mut items);
-    let says_nothing_runs = matches!(item, Template::Plain(shape) if shape.is_none());
+    let says_nothing_runs = matches!(item, Form::Plain(shape) if shape.is_none());
     (!items.is_empty() || !(runs(item) || says_nothing_runs)).then_some(items)
 }
 
-/// Whether the template gives `result(...)` of this argument a value.
-pub fn calls(template: &Template, position: usize) -> bool {
-    template.mentions(&|inner| {
-        matches!(inner, Template::Operation(Operation::Call | Operation::Escape(_), operands)
-            if matches!(operands.first(), Some(Template::Argument(at)) if *at == position))
+/// Whether the form gives `result(...)` of this argument a value.
+pub fn calls(form: &Form, position: usize) -> bool {
+    form.mentions(&|inner| {
+        matches!(inner, Form::Operation(Operation::Call | Operation::Escape(_), operands)
+            if matches!(operands.first(), Some(Form::Argument(at)) if *at == position))
     })
 }
 
@@ -26,24 +26,24 @@ pub fn escape(position: usize) -> String {
     format!("escape(${})", position + 1)
 }
 
-fn collect(item: &Template, arity: usize, wrap: &dyn Fn(&str) -> String, items: &mut Vec<String>) {
+fn collect(item: &Form, arity: usize, wrap: &dyn Fn(&str) -> String, items: &mut Vec<String>) {
     match item {
-        Template::Union(members) => {
+        Form::Union(members) => {
             members.iter().for_each(|member| collect(member, arity, wrap, items))
         }
-        Template::Operation(Operation::In(process), operands) => {
+        Form::Operation(Operation::In(process), operands) => {
             let form = if *process == Process::Apart { "apart" } else { "linked" };
             let wrap = |code: &str| wrap(&format!("{form}({code})"));
             operands.iter().for_each(|code| collect(code, arity, &wrap, items));
         }
-        Template::Operation(Operation::Catch, operands) => {
+        Form::Operation(Operation::Catch, operands) => {
             operands.iter().take(1).for_each(|code| collect(code, arity, wrap, items))
         }
         _ if runs(item) => {}
         _ => {
             let names = |position: &usize| {
                 item.mentions(&|inner| {
-                    matches!(inner, Template::Argument(at) | Template::Result(at) if at == position)
+                    matches!(inner, Form::Argument(at) | Form::Result(at) if at == position)
                 })
             };
             let mut named: Vec<usize> = (0..arity).filter(names).collect();
@@ -56,15 +56,14 @@ fn collect(item: &Template, arity: usize, wrap: &dyn Fn(&str) -> String, items: 
     }
 }
 
-fn is_some_fun(template: &Template) -> bool {
-    matches!(template, Template::Fun(_))
-        || matches!(template, Template::Opaque(kinds) if *kinds == Kinds::FUN)
+fn is_some_fun(form: &Form) -> bool {
+    matches!(form, Form::Fun(_)) || matches!(form, Form::Opaque(kinds) if *kinds == Kinds::FUN)
 }
 
-fn runs(template: &Template) -> bool {
-    template.mentions(&|inner| match inner {
-        Template::Operation(operation, _) => !only_selects(*operation),
-        Template::Helper(helper, _) => acts(helper),
+fn runs(form: &Form) -> bool {
+    form.mentions(&|inner| match inner {
+        Form::Operation(operation, _) => !only_selects(*operation),
+        Form::Helper(helper, _) => acts(helper),
         _ => false,
     })
 }

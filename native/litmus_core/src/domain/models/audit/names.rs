@@ -5,7 +5,7 @@ use super::{Listing, Vocabulary};
 use crate::base::name::{Atom, Mfa, atom};
 use crate::domain::effects::{Class, named_reasons};
 use crate::domain::models::bare_names;
-use crate::domain::models::template::{MapTemplate, Operation, Template};
+use crate::domain::models::form::{Form, MapForm, Operation};
 use crate::domain::shape::Key;
 
 /// Stands for `self` where that is a module of the user's, of which nothing is known.
@@ -26,15 +26,15 @@ impl<'a> Names<'a> {
     }
 
     /// The reason of an error. If it `selects` among the inferred ones, a wrong one hides them.
-    pub fn reason(&mut self, reason: &Template, selects: bool) {
+    pub fn reason(&mut self, reason: &Form, selects: bool) {
         let is_wrapper = |name| selects && name == atom!("Elixir.ErlangError");
         match (reason, bare_names::name(reason)) {
             (_, Some(name)) if is_wrapper(name) => self.add(Kind::Wrapper, name),
             (_, Some(name)) => _ = self.exception(name),
-            (Template::Union(members), _) => {
+            (Form::Union(members), _) => {
                 members.iter().for_each(|member| self.reason(member, selects))
             }
-            (Template::Map(map), _) => match struct_name(map) {
+            (Form::Map(map), _) => match struct_name(map) {
                 Some(name) if is_wrapper(name) && map.fields.len() == 1 => {
                     self.add(Kind::Wrapper, name)
                 }
@@ -48,8 +48,8 @@ impl<'a> Names<'a> {
         }
     }
 
-    pub fn value(&mut self, template: &Template) {
-        self.walk(template, false);
+    pub fn value(&mut self, form: &Form) {
+        self.walk(form, false);
     }
 
     /// A function that an entry calls.
@@ -112,17 +112,16 @@ impl<'a> Names<'a> {
     }
 
     /// An operand may well be an exception's module, as that of `struct(...)` is.
-    fn walk(&mut self, template: &Template, is_operand: bool) {
-        let mut each = |inner: &[Template], is_operand| {
-            inner.iter().for_each(|template| self.walk(template, is_operand))
-        };
-        match template {
-            Template::Tuple(inner) | Template::Union(inner) => each(inner, is_operand),
-            Template::Helper(_, operands) => each(operands, true),
-            Template::List(items) => self.walk(items, is_operand),
-            Template::Map(map) => self.map(map),
-            Template::Operation(operation, operands) => self.operation(*operation, operands),
-            _ => match literal(template) {
+    fn walk(&mut self, form: &Form, is_operand: bool) {
+        let mut each =
+            |inner: &[Form], is_operand| inner.iter().for_each(|form| self.walk(form, is_operand));
+        match form {
+            Form::Tuple(inner) | Form::Union(inner) => each(inner, is_operand),
+            Form::Helper(_, operands) => each(operands, true),
+            Form::List(items) => self.walk(items, is_operand),
+            Form::Map(map) => self.map(map),
+            Form::Operation(operation, operands) => self.operation(*operation, operands),
+            _ => match literal(form) {
                 Some(name) if !is_operand && name.is_alias() && self.is_exception(name) => {
                     self.add(Kind::Bare, name)
                 }
@@ -132,7 +131,7 @@ impl<'a> Names<'a> {
         }
     }
 
-    fn map(&mut self, map: &MapTemplate) {
+    fn map(&mut self, map: &MapForm) {
         let name = struct_name(map);
         if name.is_some_and(|name| !self.structure(name)) {
             return;
@@ -160,7 +159,7 @@ impl<'a> Names<'a> {
         }
     }
 
-    fn operation(&mut self, operation: Operation, operands: &[Template]) {
+    fn operation(&mut self, operation: Operation, operands: &[Form]) {
         let module = operands.first().and_then(literal).filter(|name| *name != any_module());
         let before = self.problems.len();
         let mut rest = operands;
@@ -196,7 +195,7 @@ impl<'a> Names<'a> {
         }
     }
 
-    fn caught(&mut self, classes: &Template, caught: &Template) {
+    fn caught(&mut self, classes: &Form, caught: &Form) {
         let mut inner = Names::new(self.vocabulary);
         let known = Class::ALL.map(Class::atom);
         for class in classes.bound().atoms().filter(|class| !known.contains(class)) {
@@ -260,9 +259,9 @@ impl<'a> Names<'a> {
 }
 
 /// What is wrong with the tag of a raw reason, or with its size.
-fn raw_problem(reason: &Template, selects: bool, vocabulary: &Vocabulary) -> Option<Problem> {
+fn raw_problem(reason: &Form, selects: bool, vocabulary: &Vocabulary) -> Option<Problem> {
     let (tag, size) = match reason {
-        Template::Tuple(items) => (literal(items.first()?)?, items.len()),
+        Form::Tuple(items) => (literal(items.first()?)?, items.len()),
         other => (literal(other)?, 0),
     };
     let written = |size: usize| match size.checked_sub(1) {
@@ -282,13 +281,13 @@ fn raw_problem(reason: &Template, selects: bool, vocabulary: &Vocabulary) -> Opt
     })
 }
 
-fn literal(template: &Template) -> Option<Atom> {
-    match template {
-        Template::Plain(shape) => shape.single_atom(),
+fn literal(form: &Form) -> Option<Atom> {
+    match form {
+        Form::Plain(shape) => shape.single_atom(),
         _ => None,
     }
 }
 
-fn struct_name(map: &MapTemplate) -> Option<Atom> {
+fn struct_name(map: &MapForm) -> Option<Atom> {
     literal(&map.fields.iter().find(|(key, _)| *key == Key::struct_name())?.1)
 }
