@@ -70,7 +70,7 @@ defmodule Litmus.Analysis.Entries.FilesTest do
       {:file, "open/2", [paths, raw_modes]},
       {:file, "get_cwd/0,1 native_name_encoding/0", [[~c"c:"]]},
       {:file, "set_cwd/1", [[Path.join(dir, "missing"), "a\0"]]},
-      {:file, "format_error/1", [[:enoent, :other]]},
+      {:file, "format_error/1", [[:enoent, :other, {1, :erl_parse, ~c"a"}, wrong({1, :a, 1})]]},
       {:file, "sync/1 datasync/1 truncate/1 read_line/1 close/1", [files]},
       {:file, "read/2 position/2 pread/3 allocate/3", [files, [1], [1]]},
       {:file, "pread/2", [files, [[{0, 1}]]]},

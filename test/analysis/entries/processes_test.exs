@@ -60,7 +60,7 @@ defmodule Litmus.Analysis.Entries.ProcessesTest do
       {:erlang, "bump_reductions/1", [[1]]},
       {:erlang, "process_flag/2", [[:trap_exit], [true]]},
       {:erlang, "process_flag/3", [pids, [:save_calls], [0]]},
-      {:erlang, "send/2,3 !/2", [pids ++ names ++ [@far], [:a], [[]]]},
+      {:erlang, "send/2,3 !/2", [pids ++ [@far | Enum.map(names, &wrong/1)], [:a], [[]]]},
       {:erlang, "send_after/3,4 start_timer/3,4", [[1], [dead() | names], [:a], [[]]]},
       {:erlang, "send_after/3 start_timer/3", [[1], [dead(), wrong(remote())], [:a]]},
       {:erlang, "cancel_timer/1,2 read_timer/1,2", [timers, [[], [async: true]]]},
@@ -151,20 +151,24 @@ defmodule Litmus.Analysis.Entries.ProcessesTest do
     funs = [fn -> 1 end]
     child = {Agent, hd(funs)}
     specs = [Agent.child_spec(hd(funs)), %{id: 1, start: {Function, :identity, [:ignore]}}]
-    children = [child | specs] ++ [wrong(:litmus_no_such_module), wrong(%{id: 1})]
+    results = [{:error, :no}, :other, {:ok, dead(), :info}]
+    odd = for result <- results, do: %{id: 1, start: {Function, :identity, [result]}}
+    odd = [%{id: 1, start: {:erlang, :throw, [:ignore]}} | odd]
+    children = [child | specs] ++ odd ++ [wrong(:litmus_no_such_module), wrong(%{id: 1})]
     options = [[], [name: :init], wrong(name: @via)]
     strategy = Enum.map([[], [name: :init]], &[{:strategy, :one_for_one} | &1])
     trees = [{%{}, specs}, :other]
     tasks = [fresh(fn -> Task.async(hd(funs)) end), Task.completed(1) |> wrong()]
     many = fresh(fn -> [Task.async(hd(funs)), Task.completed(1)] end)
     mfa = [[Kernel], [:self], [[]]]
-    each = [[[1]], [Function], [:identity], [[]], [[]]]
+    limits = [[], [ordered: false, on_timeout: :exit], [on_timeout: :kill_task]]
+    each = [[[1]], [Function], [:identity], [[]], limits]
 
     rows = [
       {Task, "async/1 start/1 start_link/1", [funs]},
       {Task, "async/3 start/3 start_link/3", mfa},
       {Task, "await/1,2 yield/1,2 shutdown/1,2 ignore/1", [tasks, [1_000, wrong(-1)]]},
-      {Task, "async_stream/2,3", [[[1]], [& &1], [[]]]},
+      {Task, "async_stream/2,3", [[[1]], [& &1], limits]},
       {Task, "async_stream/4,5", each},
       {Task.Supervisor, "start_link/0,1", [options]},
       {Task.Supervisor, "async/2,3 async_nolink/2,3 start_child/2,3", [pools, funs, [[]]]},
@@ -177,7 +181,7 @@ defmodule Litmus.Analysis.Entries.ProcessesTest do
       {Supervisor, "child_spec/2", [children, [[], [id: 1]]]},
       {:supervisor, "start_link/2", [[Tree], trees]},
       {:supervisor, "start_link/3", [[{:local, :init}, wrong(@via)], [Tree], trees]},
-      {:supervisor, "start_child/2", [static, specs]},
+      {:supervisor, "start_child/2", [static, specs ++ odd]},
       {DynamicSupervisor, "start_link/1", [options]},
       {DynamicSupervisor, "start_link/2,3", [[Tree], [:other], options]},
       {DynamicSupervisor, "init/1", [[[], [max_children: 1]]]},

@@ -84,6 +84,7 @@ defmodule Litmus.Analysis.Entries.SystemTest do
       {:ets, "update_element/3,4", [tables, [1, 3], [{2, 1}, {3, 1}], [{0, 0}]]},
       {:ets, "insert/2 insert_new/2 delete_object/2", [tables, [{1, 2}]]},
       {:ets, "match/2,3 match_object/2,3 match_delete/2", [tables, [:_], [1]]},
+      {:ets, "match/2", [tables, [{:"$1", :_}, {1, :"$1"}, {:"$1", :"$2"}, {:"$1", :"$1"}]]},
       {:ets, "select/2,3 select_reverse/2,3 select_count/2 select_delete/2", [tables, spec, [1]]},
       {:ets, "select_replace/2", [tables, spec]},
       {:ets, "match/1 match_object/1 select/1 select_reverse/1", [[:"$end_of_table"]]},

@@ -14,6 +14,9 @@ defmodule Litmus.Whitelist.Shape do
 
   @running ~w(call apply apart linked result escape _configured each some pass count member slice into inspect fetch update pop)a
 
+  # The whitelist's helpers that give a part of a result. The shape around each one is checked.
+  @helpers ~w(started any_child dynamic)a
+
   @spec parse(String.t()) :: t
   def parse(text), do: text |> parse_all() |> hd()
 
@@ -117,6 +120,8 @@ defmodule Litmus.Whitelist.Shape do
   end
 
   defp values({_first, _second}, _args), do: :unknown
+
+  defp values({form, _, _}, _args) when form in @helpers, do: :unknown
 
   defp values({form, _, _}, _args)
        when form in [:|, :part, :only, :except, :named, :get, :kept | @running],
