@@ -16,7 +16,7 @@ defmodule Litmus.Assertions do
   `assert_can_raise/3`.
   """
 
-  alias Litmus.Base.{Block, Bound, Options}
+  alias Litmus.Base.{Block, Bound, Memo, Options}
   alias Litmus.Check.Declarations
   alias Litmus.Query.{Profile, Results}
   alias Litmus.Reports.Why
@@ -136,7 +136,8 @@ defmodule Litmus.Assertions do
     do: "#{Calls.format(profile.mfa)} can #{Effects.verbs(Enum.map(causes, & &1.effect))}"
 
   @spec fail(String.t(), [Litmus.Engine.Answer.cause()]) :: no_return
-  defp fail(headline, causes),
-    do:
-      raise(ExUnit.AssertionError, message: Enum.join([headline | Effects.paths(causes)], "\n\n"))
+  defp fail(headline, causes) do
+    paths = Memo.during(fn -> Effects.paths(causes) end)
+    raise ExUnit.AssertionError, message: Enum.join([headline | paths], "\n\n")
+  end
 end

@@ -1,15 +1,10 @@
 defmodule Litmus.Base.Memo do
   @moduledoc false
-  # A report asks about the same few files many thousands of times. While one is made, each answer
-  # is worked out once. At any other time nothing is kept, since files change.
+  # A report asks about the same few files many thousands of times. While one is made, or a message
+  # is worded, each answer is worked out once. At any other time nothing is kept, since files change.
 
   @spec during((() -> result)) :: result when result: term
-  def during(work) do
-    Process.put(__MODULE__, %{})
-    work.()
-  after
-    Process.delete(__MODULE__)
-  end
+  def during(work), do: if(Process.get(__MODULE__), do: work.(), else: afresh(work))
 
   @spec fetch(term, (() -> value)) :: value when value: term
   def fetch(key, compute) do
@@ -25,5 +20,12 @@ defmodule Litmus.Base.Memo do
         Process.put(__MODULE__, Map.put(Process.get(__MODULE__), key, value))
         value
     end
+  end
+
+  defp afresh(work) do
+    Process.put(__MODULE__, %{})
+    work.()
+  after
+    Process.delete(__MODULE__)
   end
 end

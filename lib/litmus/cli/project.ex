@@ -76,6 +76,10 @@ defmodule Litmus.CLI.Project do
           [{module, {:ok, Engine.Answer.lints()} | {:error, Engine.Answer.module_error()}}]
   def lints!(project, opts), do: ask!(project, modules(project), &Engine.lints/2, opts)
 
+  @doc "Each module's contracts, which take no analysis."
+  @spec contracts!(t) :: [{module, {:ok, map} | {:error, Engine.Answer.module_error()}}]
+  def contracts!(project), do: ask!(project, modules(project), &Engine.contracts/2, [])
+
   @doc "What an `assume:` of each function or module would have to list."
   @spec known!(t, [Known.subject()]) :: Known.t()
   def known!(project, subjects), do: subjects |> Known.of(options(project, [])) |> answer!()

@@ -30,7 +30,9 @@ defmodule Litmus.Compile.Build do
   @spec attach(t, Macro.Env.t()) :: :ok
   def attach(build, %{module: module}) do
     watch()
-    if Store.claim({:warm, build}, true), do: warm_up()
+
+    # A task that defers the check has warmed the engine up already.
+    if !Store.get({:deferred, build}) and Store.claim({:warm, build}, true), do: warm_up()
     Store.put({{:compiled, build}, module}, true)
 
     # `mix compile.elixir` on its own never comes to the check, which the next compile must run.

@@ -2,24 +2,26 @@ defmodule Litmus.Compile.Diagnostics do
   @moduledoc false
   # Tells the user, and Mix, what the check of a build found.
 
-  alias Litmus.Base.{Catalogue, Finding}
+  alias Litmus.Base.{Catalogue, Finding, Memo}
   alias Litmus.Wording
   alias Mix.Task.Compiler.Diagnostic
 
   @doc "Prints the findings, and returns them as editors take them."
   @spec report([Finding.t()]) :: [Diagnostic.t()]
   def report(findings) do
-    for finding <- Finding.sort(findings) do
-      print(finding)
+    Memo.during(fn ->
+      for finding <- Finding.sort(findings) do
+        print(finding)
 
-      %Diagnostic{
-        compiler_name: "Litmus",
-        file: Path.expand(finding.file),
-        position: finding.line,
-        severity: Finding.severity(finding),
-        message: Wording.message(finding)
-      }
-    end
+        %Diagnostic{
+          compiler_name: "Litmus",
+          file: Path.expand(finding.file),
+          position: finding.line,
+          severity: Finding.severity(finding),
+          message: Wording.message(finding)
+        }
+      end
+    end)
   end
 
   @doc "Prints one short warning for the broken promises of a fetched dependency."

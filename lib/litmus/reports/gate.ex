@@ -44,10 +44,9 @@ defmodule Litmus.Reports.Gate do
   defp requested(_project, []), do: []
 
   defp requested(project, rules) do
-    suspects =
-      for {module, {:ok, answer}} <- Project.survey!(project, Project.modules(project), []),
-          needs_paths?(module, answer, rules),
-          do: module
+    declaring = if :wide_raises in rules, do: declaring(project), else: []
+    others = if :missing_bang in rules, do: Project.modules(project) -- declaring, else: []
+    suspects = declaring ++ missing_a_bang(project, others)
 
     for {module, {:ok, answer}} <- Project.survey!(project, suspects, paths: true),
         finding <- Lints.requested(module, answer, rules),
@@ -60,10 +59,18 @@ defmodule Litmus.Reports.Gate do
   defp of_module(project, module, {:error, reason}),
     do: [Check.unchecked(module, reason, project.sources)]
 
-  # Paths are needed to show a cause, and to tell what a `@raises` rests on.
-  defp needs_paths?(module, answer, rules) do
-    (:wide_raises in rules and List.keymember?(answer.contracts, :raises, 0)) or
-      Lints.requested(module, answer, rules) != []
+  # Only paths tell what a `@raises` rests on, so every module with one needs them.
+  defp declaring(project) do
+    for {module, {:ok, answer}} <- Project.contracts!(project),
+        List.keymember?(answer.contracts, :raises, 0),
+        do: module
+  end
+
+  # A survey without paths is cached, and rules most modules out.
+  defp missing_a_bang(project, modules) do
+    for {module, {:ok, answer}} <- Project.survey!(project, modules, []),
+        Lints.requested(module, answer, [:missing_bang]) != [],
+        do: module
   end
 
   # Whether a name is an exception can be told only once the project is compiled.

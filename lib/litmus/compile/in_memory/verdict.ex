@@ -3,7 +3,7 @@ defmodule Litmus.Compile.InMemory.Verdict do
   # Whether findings outside a Mix build are final, and how they are delivered.
 
   alias Litmus.{Check, Wording}
-  alias Litmus.Base.{Catalogue, Finding}
+  alias Litmus.Base.{Catalogue, Finding, Memo}
 
   @to_come {:unavailable, :not_yet_defined}
 
@@ -34,7 +34,7 @@ defmodule Litmus.Compile.InMemory.Verdict do
   @spec report([Finding.t()], [module]) :: :ok
   def report(findings, modules) do
     {errors, notes} = Enum.split_with(findings, &(Finding.severity(&1) == :error))
-    Enum.each(notes, &IO.puts(:stderr, Wording.format(&1) <> "\n"))
+    Enum.each(worded(notes), &IO.puts(:stderr, &1 <> "\n"))
 
     with [first | _others] <- errors do
       # Rejected code must not stay callable.
@@ -43,7 +43,7 @@ defmodule Litmus.Compile.InMemory.Verdict do
         :code.delete(module)
       end
 
-      message = Enum.map_join(errors, "\n\n", &Wording.format/1)
+      message = Enum.join(worded(errors), "\n\n")
 
       # The message has the location, and the stack holds only the compiler.
       reraise struct!(Catalogue.fetch!(first.rule).error, message: message), []
@@ -51,4 +51,6 @@ defmodule Litmus.Compile.InMemory.Verdict do
 
     :ok
   end
+
+  defp worded(findings), do: Memo.during(fn -> Enum.map(findings, &Wording.format/1) end)
 end
