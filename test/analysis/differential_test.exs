@@ -1,8 +1,9 @@
 defmodule Litmus.Analysis.DifferentialTest do
-  # Slices of `bench/accuracy.exs` and `bench/programs.exs`. Both capture standard error.
+  # Slices of `bench/accuracy.exs`, `bench/programs.exs` and `bench/findings.exs`, which capture
+  # standard error.
   use ExUnit.Case
 
-  alias Litmus.Differential.{Library, Linked, Programs, Single, Subjects}
+  alias Litmus.Differential.{Findings, Library, Linked, Programs, Single, Subjects}
 
   test "whatever a library function fails with or returns is predicted, and its entry holds" do
     reports = Library.run(Subjects.modules(), seed: 1, calls: 60)
@@ -22,6 +23,15 @@ defmodule Litmus.Analysis.DifferentialTest do
     assert misses(reports) == []
     assert Enum.count(reports, &(&1.definite? and &1.seen != [])) > 5
     assert Enum.count(reports, &(&1.results > 0)) > 5
+  end
+
+  test "a run shows nearly every finding in a generated program" do
+    {reports, _warnings} =
+      ExUnit.CaptureIO.with_io(:stderr, fn -> Findings.run(Enum.to_list(1001..1100)) end)
+
+    assert [%{shown: shown, unshown: unshown, only_tiny: only_tiny}] = reports
+    assert length(shown) > 80
+    assert length(unshown) + length(only_tiny) <= div(length(shown), 25)
   end
 
   defp run(seeds, batch, generator) do

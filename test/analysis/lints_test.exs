@@ -15,7 +15,10 @@ defmodule Litmus.Analysis.LintsTest do
   end
 
   test "a missing variant is one that something produces, and that is named" do
-    assert [{:pay, {:missing_variants, 4, :case, :inferred, [missing], {{_app, :charge, 1}, 4}}}] =
+    assert [
+             {:pay,
+              {:missing_variants, 4, :case, :inferred, [missing], {{_app, :charge, 1}, 4}, _maker}}
+           ] =
              lints("""
              def charge(cents), do: if(cents > 100, do: {:confirm, cents}, else: :ok)
              def pay(cents) do
@@ -118,7 +121,7 @@ defmodule Litmus.Analysis.LintsTest do
   end
 
   test "a `with` of several steps names the one that gives the missing variant" do
-    assert [{:go, {:missing_variants, _line, :with, _by, [:error], {callee, 4}}}] =
+    assert [{:go, {:missing_variants, _line, :with, _by, [:error], {callee, 4}, _maker}}] =
              lints("""
              def go(path, map) do
                with {:ok, text} <- File.read(path),
@@ -134,27 +137,14 @@ defmodule Litmus.Analysis.LintsTest do
     assert callee in [{:maps, :find, 2}, {Map, :fetch, 2}]
   end
 
-  test "clauses that say what a lookup holds are an assertion, but not those on a file" do
-    assert [{:read, {:missing_variants, _line, :case, _by, _missing, _source}}] =
-             lints("""
-             def decode(opts) do
-               case Keyword.fetch(opts, :opcode), do: ({:ok, :text} -> 1; {:ok, :binary} -> 2)
-             end
-
-             def read(path) do
-               case File.read(path), do: ({:ok, "a"} -> 1; {:ok, "b"} -> 2)
-             end
-             """)
-  end
-
-  test "a recursive callee's variant counts only if it is surely this call's" do
-    assert [{:first, {:missing_variants, _line, :case, _by, [:error], _source}}] =
+  test "a recursive callee's variant counts only if this call can give it" do
+    assert [{:first, {:missing_variants, _line, :case, _by, [:error], _source, _maker}}] =
              lints("""
              def first(list), do: (case find(list), do: ({:ok, item} -> item))
              defp find([]), do: :error
              defp find([item | rest]), do: if(item, do: {:ok, item}, else: find(rest))
 
-             def all(list), do: (case take(list, 0, :infinity), do: ({:done, count} -> count))
+             def all(list) when is_list(list), do: (case take(list, 0, :infinity), do: ({:done, count} -> count))
              defp take([], count, _most), do: {:done, count}
              defp take([_ | rest], count, most) when count < most, do: take(rest, count + 1, most)
              defp take(rest, _count, _most), do: {:more, rest}

@@ -39,8 +39,8 @@ defmodule Litmus.Check.Lints do
   defp lint({:dead_handler, line, kind, raw, near}, place),
     do: Finding.new(:dead_handler, at(place, line), %{kind: kind, raw: raw, near: near})
 
-  defp lint({:missing_variants, line, construct, source, missing, call}, place) do
-    details = %{construct: construct, source: source, missing: missing, call: call}
+  defp lint({:missing_variants, line, construct, source, missing, call, maker}, place) do
+    details = %{construct: construct, source: source, missing: missing, call: call, maker: maker}
     Finding.new(:missing_variants, at(place, line), details)
   end
 

@@ -169,7 +169,7 @@ defmodule Litmus.Engine.Answer do
           {:dead_handler, line :: non_neg_integer, :rescue | :catch, raw :: [module],
            near :: {:error | :throw | :exit, Macro.t()} | nil}
           | {:missing_variants, line :: non_neg_integer, :case | :with | :function,
-             :inferred | :spec, missing :: [Macro.t()], source | nil}
+             :inferred | :spec, missing :: [Macro.t()], source | nil, maker :: mfa | nil}
           | {:unreachable_catch_all, line :: non_neg_integer}
           | {:can_only_fail, line :: non_neg_integer, [cause]}
           | {:contradicted_spec, line :: non_neg_integer, left_out :: [Macro.t()]}

@@ -77,7 +77,7 @@ defmodule Litmus.Wording.Lints do
      "rescue error in [#{names}] ->"}
   end
 
-  def fix(%{rule: :missing_variants, details: details}) do
+  def fix(%{rule: :missing_variants, details: details} = finding) do
     origin =
       case details do
         %{source: :spec, call: nil} ->
@@ -93,7 +93,8 @@ defmodule Litmus.Wording.Lints do
           "The code above can produce that"
       end
 
-    {"#{origin}. Add a clause, or a catch-all that raises if the gap is meant.", nil}
+    {"#{origin}.#{maker(finding)} Add a clause, or a catch-all that raises if the gap is meant.",
+     nil}
   end
 
   def fix(%{rule: :can_only_fail}),
@@ -119,6 +120,16 @@ defmodule Litmus.Wording.Lints do
 
   def fix(%{rule: :unused_setting, details: details}),
     do: {"Remove the entry, or correct it.#{details.hint}", nil}
+
+  # The function that makes the variant, unless the message has named it already.
+  defp maker(%{details: %{maker: {module, name, arity} = maker, call: call}} = finding) do
+    if match?({^maker, _line}, call) or
+         {module, {name, arity}} == {finding.module, finding.function},
+       do: "",
+       else: " It comes from #{Calls.format(maker)}."
+  end
+
+  defp maker(_finding), do: ""
 
   defp patterns(quoted), do: Enum.map_join(quoted, ", ", &"`#{Macro.to_string(&1)}`")
 

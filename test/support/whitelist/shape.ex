@@ -83,6 +83,9 @@ defmodule Litmus.Whitelist.Shape do
   def fits?(value, {:sized, _, [list, lengths]}, args),
     do: fits?(value, list, args) and fits?(length(value), lengths, args)
 
+  def fits?(value, {form, _, [shape | _]}, args) when form in [:_keyed, :_possible],
+    do: fits?(value, shape, args)
+
   def fits?(value, {:only, _, shapes}, args), do: Enum.all?(shapes, &fits?(value, &1, args))
 
   def fits?(value, {:except, _, [shape, other]}, args),

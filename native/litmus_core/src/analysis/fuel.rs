@@ -21,6 +21,8 @@ pub struct Fuel {
     /// Whether the text in hand is the function's own, and the steps that such text has taken.
     pub is_own: bool,
     own_steps: u64,
+    /// Whether a call in its own text has been answered by a summary for want of fuel.
+    fallen_back: bool,
 }
 
 /// The account of the call in hand.
@@ -53,6 +55,7 @@ impl Fuel {
             trials: 0,
             is_own: false,
             own_steps: 0,
+            fallen_back: false,
         }
     }
 
@@ -106,6 +109,11 @@ impl Fuel {
         suspended
     }
 
+    /// Gives the call in hand at least this much, even if the function has spent its allowance.
+    pub fn grant(&mut self, fuel: u64) {
+        self.call.ends = self.call.ends.max(self.steps + fuel);
+    }
+
     pub fn end_call(&mut self, Suspended { call, start }: Suspended) {
         let spent = self.steps - start;
         let abandon_at = call.abandon_at.saturating_add(spent);
@@ -132,9 +140,14 @@ impl Fuel {
         self.call.abandon_at = self.steps + left * limits::CALL_OVERRUN;
     }
 
+    pub fn has_fallen_back(&self) -> bool {
+        self.fallen_back
+    }
+
     /// Says whether the call was abandoned.
     pub fn end_attempt(&mut self) -> bool {
         let abandoned = self.is_abandoned();
+        self.fallen_back |= abandoned;
         self.call.abandon_at = u64::MAX;
         abandoned
     }
@@ -149,6 +162,7 @@ impl Fuel {
             && self.steps + steps * limits::STEPS_FOR_EACH_OWN <= self.call.abandon_at
             && self.callees < limits::current().call_depth;
         self.call.starved |= !affordable;
+        self.fallen_back |= !affordable && self.callees == 0;
         affordable
     }
 

@@ -1,10 +1,11 @@
 //! Everything that an evaluation reads from outside its function, and a record of it.
 
+use super::forwarding::Forwarding;
 use super::memo::Memo;
 use crate::base::limits;
 use crate::base::name::{Atom, Mfa};
 use crate::domain::effects::{Bound, RawReasons};
-use crate::domain::ir::{Among, Expr, Role};
+use crate::domain::ir::{Among, Call, Expr, Role};
 use crate::domain::models::Models;
 use crate::domain::patterns::Structs;
 use crate::domain::shape::Key;
@@ -13,6 +14,7 @@ use crate::program::{Definition, Module, Outline, Solved, Subject, Target, World
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
+use std::rc::Rc;
 use std::sync::Arc;
 
 pub struct Lookup<'a> {
@@ -32,6 +34,7 @@ pub struct Lookup<'a> {
     /// The steps that all the rounds of its fixpoint have taken.
     spent: Cell<u64>,
     targets: RefCell<FxHashMap<(Mfa, bool), Target>>,
+    forwardings: RefCell<FxHashMap<(Mfa, bool), Option<Rc<Forwarding>>>>,
     modules: RefCell<FxHashMap<Atom, Arc<Module>>>,
     exported: RefCell<FxHashMap<Mfa, bool>>,
     consulted: RefCell<FxHashSet<Subject>>,
@@ -58,6 +61,7 @@ impl<'a> Lookup<'a> {
             memo: RefCell::default(),
             spent: Cell::new(0),
             targets: RefCell::default(),
+            forwardings: RefCell::default(),
             modules: RefCell::default(),
             exported: RefCell::default(),
             consulted: RefCell::default(),
@@ -79,6 +83,22 @@ impl<'a> Lookup<'a> {
             target
         };
         targets.entry((callee, local)).or_insert_with(find).clone()
+    }
+
+    /// The call that this one ends in, if its callee only hands the arguments on.
+    pub fn forwarding(&self, call: &Call) -> Option<Rc<Forwarding>> {
+        if call.primitive.is_some() {
+            return None;
+        }
+        if let Some(known) = self.forwardings.borrow().get(&(call.callee, call.local)) {
+            return known.clone();
+        }
+        let found = Forwarding::of(self, call.callee, call.local).map(Rc::new);
+        // A summary that is missing now will be there when the evaluation is repeated.
+        if self.missing.borrow().is_empty() {
+            self.forwardings.borrow_mut().insert((call.callee, call.local), found.clone());
+        }
+        found
     }
 
     /// Any edit of the module outdates what reads it so. The functions below read less.

@@ -40,7 +40,8 @@ impl Trial {
         // If a callee shows which operation stops it, the operations before that one only may fail.
         let is_last = |fact: &Fact| {
             fact.trace.blame().is_some_and(|inner| {
-                inner.culprit == Culprit::Every || inner.culprit == blame.culprit
+                [&inner.culprit, &blame.culprit].contains(&&Culprit::Every)
+                    || inner.culprit == blame.culprit
             })
         };
         let is_unmatched = |fact: &Fact| {

@@ -42,7 +42,16 @@ pub const PASSED_DEPTH: u8 = 3;
 /// Variants of one operand on which an operation is tried.
 pub const VARIANTS: usize = 6;
 /// Functions through which a variant is followed to the clauses that refuse it.
-pub const DELEGATIONS: usize = 4;
+pub const DELEGATIONS: usize = 6;
+/// Functions that only hand their arguments on, through which one call is followed.
+pub const WRAPPERS: usize = 16;
+/// The nodes and the effects of the largest helper that is read for what it shows of its arguments.
+pub const CHECKING_NODES: usize = 150;
+pub const CHECKING_FACTS: usize = 24;
+/// The paths that one search for evidence tries, the steps of each, and how deep it follows calls.
+pub const SEARCHED_PATHS: usize = 400;
+pub const PATH_STEPS: usize = 4_000;
+pub const PATH_DEPTH: usize = 24;
 /// How deep a failure's value is kept.
 pub const FAILURE_DEPTH: u8 = 3;
 /// The facts in a set from which an index of them pays.
@@ -82,7 +91,7 @@ pub struct Allowance {
 
 /// A large callee's clauses are not all evaluated, so its size counts only up to this.
 pub const COUNTED_NODES: usize = 3_000;
-/// The least for a call of a function that never returns.
+/// The least for a call of a function that never returns, or raises its argument.
 pub const RAISING_HELPER_FUEL: u64 = 60;
 /// The multiple of a call's allowance at which it is given up for the callee's summary.
 pub const CALL_OVERRUN: u64 = 2;

@@ -172,7 +172,14 @@ pub fn expr(segments: Vec<(Expr, Option<Expr>, Spec)>, line: Line) -> Expr {
         let loose = spec.rest() == Some(Kinds::BITSTRING);
         total =
             total.plus(Length { more_bits: spec.length().more_bits && !loose, ..spec.length() });
-        Segment { value, size, accepts: spec.accepts(), kinds: spec.kinds(), loose }
+        Segment {
+            value,
+            size,
+            accepts: spec.accepts(),
+            kinds: spec.kinds(),
+            loose,
+            is_verbatim: spec.is_plain || spec.rest().is_some(),
+        }
     });
     let segments = segments.collect();
     Expr::Bits(Box::new(BitsExpr { segments, kinds: total.kinds(), line }))

@@ -5,7 +5,7 @@ use crate::base::limits;
 use crate::base::name::{Atom, Mfa, mix};
 use crate::domain::effects::{Construct, Place, Reason};
 use crate::domain::ir::*;
-use crate::domain::shape::{Kinds, MapShape, Range, Shape};
+use crate::domain::shape::{Kinds, MapShape, Shape};
 use std::sync::Arc;
 
 pub struct Builder {
@@ -286,12 +286,8 @@ pub fn list(items: Vec<Expr>, tail: Expr) -> Expr {
     match &tail {
         _ if items.is_empty() => tail,
         Expr::Const(end) if items.iter().all(|item| item.as_const().is_some()) => {
-            let count = Range::around(items.len() as i128, items.len() as i128);
-            Expr::Const(Shape::prepend(
-                &Shape::union(items.iter().filter_map(Expr::as_const)),
-                count,
-                end,
-            ))
+            let items: Vec<Shape> = items.iter().filter_map(Expr::as_const).cloned().collect();
+            Expr::Const(Shape::list(&items, end))
         }
         _ => Expr::List(items.into(), Box::new(tail)),
     }

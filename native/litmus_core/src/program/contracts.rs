@@ -83,6 +83,10 @@ impl Attributes {
 }
 
 impl Declared {
+    pub fn is_empty(&self) -> bool {
+        self.raises.is_none() && self.performs.is_empty() && self.parameters.is_empty()
+    }
+
     /// Reads `%{raises: bound, tags: tags}`.
     pub fn read(assumption: &Term) -> Declared {
         let tags = assumption.get("tags").and_then(Term::list).unwrap_or_default();

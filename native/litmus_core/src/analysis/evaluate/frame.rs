@@ -1,8 +1,8 @@
 //! Where the evaluation is: the variables of the call in hand, and the step that it is taking.
 
 use super::expressions::handlers::Caught;
-use super::expressions::provenance::Provenance;
-use crate::domain::effects::{Action, Place, Site, Step, Trace};
+use super::expressions::repeated_calls::TestedCalls;
+use crate::domain::effects::{Action, Place, Site, Source, Step, Trace};
 use crate::domain::ir::{Body, Line, Slot};
 use crate::domain::shape::Shape;
 use std::cell::OnceCell;
@@ -18,7 +18,9 @@ pub struct Frame {
     pub caught: Vec<Caught>,
     /// In a dependency, the variables whose value the world or a callback chose.
     pub chosen: Vec<Slot>,
-    pub provenance: Provenance,
+    /// The call that gave each variable its value, if one did.
+    pub sources: Vec<(Slot, Option<Source>)>,
+    pub tested: TestedCalls,
     /// Whether this is the evaluation of its text that the observer is after.
     pub observed: bool,
     /// Whether it is a fun or a private function.
@@ -57,7 +59,8 @@ impl Frame {
             trail: Vec::new(),
             caught: Vec::new(),
             chosen: Vec::new(),
-            provenance: Provenance::default(),
+            sources: Vec::new(),
+            tested: TestedCalls::default(),
             is_local: false,
             observed,
         }

@@ -11,6 +11,7 @@ mod calls;
 mod expressions;
 mod frame;
 mod observer;
+mod probe;
 mod recording;
 mod targets;
 
@@ -19,6 +20,8 @@ pub use answers::{
 };
 pub use calls::bounded::Passed;
 pub use observer::{Miss, Observer, watch, watch_block, watch_call, watch_cheaply};
+
+pub use probe::{Probed, blurred, kinds_taken, probe_call, probe_expr};
 
 use super::fuel::Fuel;
 use super::memo::Provisional;
@@ -44,6 +47,11 @@ pub enum Mode<'a> {
     WatchedEffects(&'a dyn Observer),
     /// The observer is after values alone, so no work is spent on tiers.
     WatchedValues(&'a dyn Observer),
+    /// The value alone.
+    Values,
+    /// The part of the value that does not depend on what a callback returns, nor on what an entry
+    /// calls only possible. Those are [`blurred`].
+    Witnessed,
 }
 
 struct Interpreter<'a> {
@@ -64,8 +72,6 @@ struct Interpreter<'a> {
     history: Option<Effects>,
     /// How often the world or a callback has decided a value.
     choices: u64,
-    /// The function whose template is being run where it is written.
-    template: Option<Mfa>,
 
     fuel: Fuel,
     /// The budget that is left for narrowing a condition, in nested `case`s.
@@ -82,9 +88,13 @@ struct Interpreter<'a> {
 impl<'a> Mode<'a> {
     fn observer(self) -> Option<&'a dyn Observer> {
         match self {
-            Mode::Effects => None,
+            Mode::Effects | Mode::Values | Mode::Witnessed => None,
             Mode::WatchedEffects(observer) | Mode::WatchedValues(observer) => Some(observer),
         }
+    }
+
+    fn is_for_search(self) -> bool {
+        matches!(self, Mode::Values | Mode::Witnessed)
     }
 
     fn decides_tiers(self) -> bool {
@@ -127,7 +137,7 @@ impl<'a> Interpreter<'a> {
             narrowing_budget: 0,
             choices: 0,
             resumed: 0,
-            template: None,
+
             serial: lookup.memo.borrow_mut().serial(),
             provisional: Provisional::default(),
 

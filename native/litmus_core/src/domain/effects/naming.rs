@@ -157,7 +157,12 @@ impl RawReasons {
                 );
                 names.extend((!is_exception(map)).then_some(plain));
             }
-            Part::Map(_) | Part::Text(_) | Part::Range(_) | Part::List(_) | Part::Closure(_) => {
+            Part::Map(_)
+            | Part::Text(_)
+            | Part::Prefix(_)
+            | Part::Range(_)
+            | Part::List(_)
+            | Part::Closure(_) => {
                 names.push(plain);
             }
             Part::Held(_) => {}

@@ -184,6 +184,8 @@ pub struct Segment {
     pub kinds: Kinds,
     /// A bitstring of any length.
     pub loose: bool,
+    /// Whether a binary goes into the result as it is.
+    pub is_verbatim: bool,
 }
 
 #[derive(Hash)]

@@ -108,10 +108,16 @@ impl Pattern {
 }
 
 impl BitsPattern {
-    /// Whether it matches, if the part is a literal string and that is known.
+    /// Whether it matches, if the part is a string of which enough is known.
     pub fn takes(&self, part: &Part) -> Option<bool> {
+        let prefix = self.prefix?.as_str();
         match part {
-            Part::Text(text) => Some(text.as_str().starts_with(self.prefix?.as_str())),
+            Part::Prefix(start)
+                if start.as_str().len() < prefix.len() && prefix.starts_with(start.as_str()) =>
+            {
+                None
+            }
+            Part::Text(text) | Part::Prefix(text) => Some(text.as_str().starts_with(prefix)),
             _ => None,
         }
     }

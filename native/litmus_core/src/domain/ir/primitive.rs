@@ -31,6 +31,8 @@ pub enum Primitive {
     MapRemove,
     MapMerge,
     Member,
+    KeyFind,
+    KeyMember,
     Apply,
     ApplyFun,
     MakeFun,
@@ -77,6 +79,8 @@ impl Primitive {
             ("maps", ("remove", 2)) => Some(MapRemove),
             ("maps", ("merge", 2)) => Some(MapMerge),
             ("lists", ("member", 2)) => Some(Member),
+            ("lists", ("keyfind", 3)) => Some(KeyFind),
+            ("lists", ("keymember", 3)) => Some(KeyMember),
             ("Elixir.Kernel.Utils", ("raise", 1)) => Some(ToException),
             _ => None,
         }

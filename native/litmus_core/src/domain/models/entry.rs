@@ -7,6 +7,7 @@ use crate::base::name::{Atom, Mfa, mix};
 use crate::domain::effects::{Class, Demand, Event, Level, Protocol, Shield, Tier};
 use crate::domain::shape::{Key, MapShape, Shape};
 use serde::{Deserialize, Serialize};
+use std::cell::Cell;
 use std::sync::Arc;
 
 #[derive(Clone, Default, Deserialize, Serialize)]
@@ -157,6 +158,29 @@ if *used == protocol && matches!(operands.first(), Some(Form::Argument(at)) if *
         };
         self.calls.iter().chain(&self.returns).any(|form| form.mentions(&is_use))
             && self.cases.iter().all(|(_, case)| case.uses(protocol, position))
+    }
+
+    /// The arity with which it calls this argument, if it takes nothing but such a fun there.
+    pub fn arity_of_fun(&self, position: usize) -> Option<usize> {
+        let is_it = |form: &Form| matches!(form, Form::Argument(at) if *at == position);
+        let arity = Cell::new(None);
+        // Any other use of the argument may be for another kind of value.
+        let uses_otherwise = |form: &Form| match form {
+            Form::Operation(Operation::Call, operands) if operands.first().is_some_and(is_it) => {
+                arity
+                    .replace(Some(operands.len() - 1))
+                    .is_some_and(|other| other != operands.len() - 1)
+            }
+            Form::Operation(Operation::Kept, _) => false,
+            Form::Operation(_, operands) | Form::Helper(_, operands) => operands.iter().any(is_it),
+            _ => false,
+        };
+        let entries = [self]
+            .into_iter()
+            .chain(self.cases.iter().map(|(_, case)| &**case))
+            .chain(self.lazy.as_deref());
+        let mut forms = entries.flat_map(|entry| entry.calls.iter().chain(&entry.returns));
+        if forms.any(|form| form.mentions(&uses_otherwise)) { None } else { arity.get() }
     }
 
     /// The entries of the streams that it may return.

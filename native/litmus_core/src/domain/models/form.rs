@@ -111,6 +111,18 @@ pub enum Internal {
     Try,
     /// `_unnamed(a)`: `true` if `a` may be a module that the code does not name, and else `none`.
     Unnamed,
+    /// `_keyed(a, b...)`: the lists in `a`, which certainly have the keys that any list in `b` has.
+    Keyed,
+    /// `_having(a, b, c)`: `a`, whose maps certainly have the keys that `b` names and that `c` has.
+    Having,
+    /// `_beyond(a, b)`: `true` if the index `b` may lie outside the enumerable `a`, and else `none`.
+    Beyond,
+    /// `_variants(a)`: in a search for evidence, the variants of `a`, where those that a callback
+    /// may return count too. Anywhere else `a` is not run, and there are none.
+    Variants,
+    /// `_possible(a)`: `a`, where it comes only with some options or in some state that the entry does
+    /// not look at. It counts for promises, but no finding rests on it.
+    Possible,
 }
 
 /// How much of an enumerable is wanted.
@@ -163,6 +175,9 @@ impl Form {
         self.build(&mut |form| match form {
             Form::Operation(Operation::Sized, operands) => {
                 sized(&operands.iter().map(Form::bound).collect::<Vec<_>>())
+            }
+            Form::Operation(Operation::Internal(Internal::Possible), operands) => {
+                Shape::union(&operands.iter().map(Form::bound).collect::<Vec<_>>())
             }
             _ => Shape::LOST.only(form.kinds()),
         })

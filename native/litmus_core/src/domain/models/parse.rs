@@ -209,7 +209,7 @@ impl<'a> Parser<'a> {
             Operation::Call
                 | Operation::Apply
                 | Operation::Offer
-                | Operation::Internal(Internal::Struct)
+                | Operation::Internal(Internal::Struct | Internal::Keyed)
         ) || (operation, operands.len()) == (Operation::Get, 3);
         match operands.len() == count || (takes_more && operands.len() > count) {
             true => Ok(Form::Operation(operation, operands)),
@@ -357,6 +357,12 @@ fn operation(word: &str) -> Option<(Operation, usize)> {
         "_mapped" => (Operation::Internal(Internal::Mapped), 2),
         "_settled" => (Operation::Internal(Internal::Settled), 2),
         "_try" => (Operation::Internal(Internal::Try), 2),
+        "_keyed" => (Operation::Internal(Internal::Keyed), 2),
+        "_having" => (Operation::Internal(Internal::Having), 3),
+        "_beyond" => (Operation::Internal(Internal::Beyond), 2),
+
+        "_variants" => (Operation::Internal(Internal::Variants), 1),
+        "_possible" => (Operation::Internal(Internal::Possible), 1),
         "_unnamed" => (Operation::Internal(Internal::Unnamed), 1),
         _ => return None,
     })

@@ -124,7 +124,12 @@ impl Builder {
                 return values.chain([&map.keys, &map.values]).for_each(|inner| self.hold(inner));
             }
             Part::Atom(name) if name.is_alias() => self.parts.push(Part::Held(Code::Module(*name))),
-            Part::Atom(_) | Part::Text(_) | Part::Range(_) | Part::Tuple(_) | Part::List(_) => {}
+            Part::Atom(_)
+            | Part::Text(_)
+            | Part::Prefix(_)
+            | Part::Range(_)
+            | Part::Tuple(_)
+            | Part::List(_) => {}
         }
         part.for_each(|inner| self.hold(inner));
     }
@@ -201,7 +206,7 @@ impl Builder {
             for part in group {
                 let room = match part {
                     Part::Atom(_) => limits.shape_atoms,
-                    Part::Text(_) => limits.shape_texts,
+                    Part::Text(_) | Part::Prefix(_) => limits.shape_texts,
                     Part::Tuple(_) => limits.shape_tuples,
                     Part::Map(_) => limits.shape_maps,
                     Part::Closure(_) => limits.shape_closures,
@@ -288,7 +293,9 @@ pub(super) fn measure(parts: SmallVec<[Part; 1]>) -> Known {
             Part::Closure(_) | Part::Held(_) => true,
             Part::Map(map) => map.struct_names().next().is_some(),
             Part::Atom(name) => name.is_alias(),
-            Part::Text(_) | Part::Range(_) | Part::Tuple(_) | Part::List(_) => false,
+            Part::Text(_) | Part::Prefix(_) | Part::Range(_) | Part::Tuple(_) | Part::List(_) => {
+                false
+            }
         };
         part.for_each(|inner| {
             known.digest = mix(known.digest, inner.digest());

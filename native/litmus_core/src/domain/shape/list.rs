@@ -1,6 +1,9 @@
-//! Non-empty lists: one shape for all of the elements, and bounds on the length.
+//! Non-empty lists: one shape for all of the elements, bounds on the length, and the keys that a
+//! keyword list certainly has.
 
 use super::{Kinds, Part, Range, Shape, Step};
+use crate::base::limits;
+use crate::base::name::Atom;
 use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -10,6 +13,8 @@ pub struct ListShape {
     pub end: Shape,
     pub min: u8,
     pub max: u8,
+    /// In order, the atoms that are certainly the first element of some tuple in it.
+    pub keys: Vec<Atom>,
 }
 
 impl ListShape {
@@ -17,7 +22,15 @@ impl ListShape {
     pub const LONG: u8 = u8::MAX;
 
     pub fn unbounded(items: Shape, end: Shape) -> ListShape {
-        ListShape { items, end, min: 1, max: ListShape::LONG }
+        ListShape { items, end, min: 1, max: ListShape::LONG, keys: Vec::new() }
+    }
+
+    pub fn with_keys(mut self, keys: &[Atom]) -> ListShape {
+        self.keys.extend(keys);
+        self.keys.sort_unstable();
+        self.keys.dedup();
+        self.keys.truncate(limits::SHAPE_WIDTH);
+        self
     }
 
     pub fn is_proper(&self) -> bool {
@@ -43,7 +56,12 @@ impl ListShape {
         let may_end = self.min <= count && count <= self.max;
         let max =
             if self.max == ListShape::LONG { self.max } else { self.max.saturating_sub(count) };
-        let rest = ListShape { min: self.min.saturating_sub(count).max(1), max, ..self.clone() };
+        let rest = ListShape {
+            min: self.min.saturating_sub(count).max(1),
+            max,
+            keys: Vec::new(),
+            ..self.clone()
+        };
         if may_end { rest.shape().join(&self.end) } else { rest.shape() }
     }
 
@@ -68,7 +86,8 @@ impl Shape {
             return Shape::NONE;
         }
         let end = tail.without(Kinds::CONS);
-        let mut list = ListShape { items: items.clone(), end, min: 0, max: 0 };
+        let mut list =
+            ListShape { items: items.clone(), end, min: 0, max: 0, keys: tail.certain_keys() };
         if let Some(rest) = tail.cons() {
             list.min = if list.end.is_none() { rest.min } else { 0 };
             list.max = rest.max;
@@ -77,6 +96,34 @@ impl Shape {
         }
         let add = |a: u8, b: i64| a.saturating_add(u8::try_from(b).unwrap_or(ListShape::LONG));
         ListShape { min: add(list.min, count.low), max: add(list.max, count.high), ..list }.shape()
+    }
+
+    /// `[first, second | tail]`.
+    pub fn list(items: &[Shape], tail: &Shape) -> Shape {
+        let count = Range::around(items.len() as i128, items.len() as i128);
+        let keys: Vec<Atom> = items.iter().filter_map(Shape::tag).collect();
+        Shape::prepend(&Shape::union(items), count, tail).having_keys(&keys)
+    }
+
+    /// The atom that every value has as its first element, if all are tuples.
+    fn tag(&self) -> Option<Atom> {
+        self.is(Kinds::TUPLE)
+            .then(|| self.element(0).single_atom())?
+            .filter(|_| self.tuples().all(|items| !items.is_empty()))
+    }
+
+    /// The keys that the value certainly has, as a keyword list.
+    pub fn certain_keys(&self) -> Vec<Atom> {
+        let list = self.cons().filter(|_| self.is(Kinds::CONS));
+        list.map_or(Vec::new(), |list| list.keys.into_iter().chain(list.items.tag()).collect())
+    }
+
+    /// The lists among these that have all of the keys. With no keys, the shape stays as it is.
+    pub fn having_keys(&self, keys: &[Atom]) -> Shape {
+        match keys {
+            [] => self.clone(),
+            _ => self.cons().map_or(Shape::NONE, |list| list.with_keys(keys).shape()),
+        }
     }
 
     /// The non-empty lists among this shape's values.
@@ -99,7 +146,7 @@ impl Shape {
     /// The non-empty lists, and what follows any number of their elements.
     pub fn tails(&self) -> Shape {
         self.cons().map_or(Shape::NONE, |list| {
-            list.end.clone().join(&ListShape { min: 1, ..list }.shape())
+            list.end.clone().join(&ListShape { min: 1, keys: Vec::new(), ..list }.shape())
         })
     }
 

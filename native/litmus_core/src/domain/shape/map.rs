@@ -96,10 +96,14 @@ impl MapShape {
         match self.field(key) {
             Some(value) => value.clone(),
             None if !key.is_among(&self.keys) => Shape::NONE,
-            None => match key {
-                Key::Atom(name) if !self.address.is_none() => self.other(Step::field(name)),
-                _ => self.values.clone(),
-            },
+            None => {
+                let value = match key {
+                    Key::Atom(name) if !self.address.is_none() => self.other(Step::field(name)),
+                    _ => self.values.clone(),
+                };
+                // A `nil` under one of several keys is most likely under another one.
+                if self.keys.is_single() { value } else { value.unnaming(Kinds::NIL) }
+            }
         }
     }
 
@@ -175,7 +179,7 @@ impl MapShape {
                         value.include(&other.values.only(Kinds::ATOM));
                     }
                 } else if *key != Key::exception() && key.is_among(&other.keys) {
-                    value.include(&other.value(*key));
+                    *value = perhaps_replaced(value, &other.value(*key));
                 }
             }
             // Defaults under a supplied map leave its other entries as they are.
@@ -250,7 +254,9 @@ impl MapShape {
         }
         for (key, value) in &self.fields {
             match other.field(*key) {
-                Some(theirs) => either.fields.push((*key, join(value, theirs))),
+                Some(theirs) => either
+                    .fields
+                    .push((*key, without_default(join(value, theirs), [value, theirs]))),
                 None => either.demote(*key, value),
             }
         }
@@ -284,9 +290,25 @@ impl MapShape {
         self.address = Address::NONE;
         for (key, old) in &mut self.fields {
             if *key != Key::struct_name() && *key != Key::exception() && key.is_among(keys) {
-                old.include(value);
+                *old = perhaps_replaced(old, value);
             }
         }
+    }
+}
+
+/// A field that may have got a new value. A `nil` in it is then no variant: the old one is mostly a
+/// default that is gone, and the new one mostly went under another key.
+fn perhaps_replaced(old: &Shape, new: &Shape) -> Shape {
+    old.join(new).unnaming(Kinds::NIL)
+}
+
+/// The same for a field that is `nil` on one way here, and was filled in with anything on another.
+fn without_default(joined: Shape, sides: [&Shape; 2]) -> Shape {
+    let is_variant = |side: &&Shape| side.named().meets(Kinds::NIL) && !side.is(Kinds::NIL);
+    if joined.is_vague() && !sides.iter().any(is_variant) {
+        joined.unnaming(Kinds::NIL)
+    } else {
+        joined
     }
 }
 

@@ -89,7 +89,10 @@ impl Shape {
 
     fn meet_part(&self, bound: &Part, builder: &mut Builder) {
         match bound {
-            Part::Atom(_) | Part::Text(_) => {
+            Part::Text(_) | Part::Prefix(_) if !self.opaque.meets(bound.kinds()) => {
+                builder.extend(self.parts().iter().filter_map(|part| part.common_text(bound)));
+            }
+            Part::Atom(_) | Part::Text(_) | Part::Prefix(_) => {
                 if self.opaque.meets(bound.kinds()) || self.parts().contains(bound) {
                     builder.push(bound.clone());
                 }
@@ -107,12 +110,16 @@ impl Shape {
                 }
             }
             Part::List(bound) => builder.extend(self.cons().map(|list| {
-                Part::List(Arc::new(ListShape {
-                    items: list.items.meet(&bound.items),
-                    end: list.end.meet(&bound.end),
-                    min: list.min.max(bound.min),
-                    max: list.max.min(bound.max),
-                }))
+                Part::List(Arc::new(
+                    ListShape {
+                        items: list.items.meet(&bound.items),
+                        end: list.end.meet(&bound.end),
+                        min: list.min.max(bound.min),
+                        max: list.max.min(bound.max),
+                        keys: list.keys,
+                    }
+                    .with_keys(&bound.keys),
+                ))
             })),
             Part::Map(bound) => {
                 builder

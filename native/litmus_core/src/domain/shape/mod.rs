@@ -229,7 +229,11 @@ impl Shape {
                 Part::Atom(_) | Part::Text(_) => true,
                 Part::Range(range) => range.single().is_some(),
                 Part::Tuple(items) => items.iter().all(Shape::is_single),
-                Part::List(_) | Part::Map(_) | Part::Closure(_) | Part::Held(_) => false,
+                Part::Prefix(_)
+                | Part::List(_)
+                | Part::Map(_)
+                | Part::Closure(_)
+                | Part::Held(_) => false,
             },
             _ => false,
         }

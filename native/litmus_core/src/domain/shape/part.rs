@@ -10,6 +10,8 @@ pub enum Part {
     Atom(Atom),
     /// A short string.
     Text(Atom),
+    /// The strings that begin with this text, such as `"/users/#{id}"`.
+    Prefix(Atom),
     Range(Range),
     Tuple(Arc<[Shape]>),
     List(Arc<ListShape>),
@@ -25,22 +27,23 @@ impl Part {
         match self {
             Part::Atom(name) => (0, name.digest()),
             Part::Text(text) => (1, text.digest()),
-            Part::Range(range) => (2, range.low as u64 ^ (1 << 63)),
+            Part::Prefix(text) => (2, text.digest()),
+            Part::Range(range) => (3, range.low as u64 ^ (1 << 63)),
             Part::Tuple(items) => {
                 let tag = items.first().filter(|first| first.is(Kinds::ATOM) && first.is_single());
-                (3, mix(items.len() as u64, tag.map_or(0, Shape::digest)))
+                (4, mix(items.len() as u64, tag.map_or(0, Shape::digest)))
             }
-            Part::List(_) => (4, 0),
-            Part::Map(map) => (5, map.struct_name().map_or(0, Atom::digest)),
-            Part::Closure(closure) => (6, closure.code.id()),
-            Part::Held(code) => (7, code.id()),
+            Part::List(_) => (5, 0),
+            Part::Map(map) => (6, map.struct_name().map_or(0, Atom::digest)),
+            Part::Closure(closure) => (7, closure.code.id()),
+            Part::Held(code) => (8, code.id()),
         }
     }
 
     pub fn kinds(&self) -> Kinds {
         match self {
             Part::Atom(_) => Kinds::OTHER_ATOM,
-            Part::Text(_) => Kinds::OTHER_BINARY,
+            Part::Text(_) | Part::Prefix(_) => Kinds::OTHER_BINARY,
             Part::Range(range) => range.kinds(),
             Part::Tuple(_) => Kinds::TUPLE,
             Part::List(_) => Kinds::CONS,
@@ -51,7 +54,25 @@ impl Part {
     }
 
     pub(super) fn is_leaf(&self) -> bool {
-        matches!(self, Part::Atom(_) | Part::Text(_) | Part::Range(_) | Part::Held(_))
+        matches!(
+            self,
+            Part::Atom(_) | Part::Text(_) | Part::Prefix(_) | Part::Range(_) | Part::Held(_)
+        )
+    }
+
+    /// The strings that both parts allow, if both are strings.
+    pub(super) fn common_text(&self, other: &Part) -> Option<Part> {
+        let extends = |long: &Atom, short: &Atom| long.as_str().starts_with(short.as_str());
+        match (self, other) {
+            (Part::Text(a), Part::Text(b)) => (a == b).then(|| self.clone()),
+            (Part::Text(a) | Part::Prefix(a), Part::Prefix(b)) if extends(a, b) => {
+                Some(self.clone())
+            }
+            (Part::Prefix(a), Part::Text(b) | Part::Prefix(b)) if extends(b, a) => {
+                Some(other.clone())
+            }
+            _ => None,
+        }
     }
 
     /// Whether something that must be present has no value, so that the part has none either.
@@ -61,7 +82,9 @@ impl Part {
             Part::List(list) => list.items.is_none() || list.end.is_none() || list.min > list.max,
             Part::Map(map) => map.fields.iter().any(|(_, value)| value.is_none()),
             Part::Closure(closure) => closure.captured.iter().any(Shape::is_none),
-            Part::Atom(_) | Part::Text(_) | Part::Range(_) | Part::Held(_) => false,
+            Part::Atom(_) | Part::Text(_) | Part::Prefix(_) | Part::Range(_) | Part::Held(_) => {
+                false
+            }
         }
     }
 
@@ -75,7 +98,7 @@ impl Part {
 
     pub(super) fn for_each(&self, mut visit: impl FnMut(&Shape)) {
         match self {
-            Part::Atom(_) | Part::Text(_) | Part::Range(_) | Part::Held(_) => {}
+            Part::Atom(_) | Part::Text(_) | Part::Prefix(_) | Part::Range(_) | Part::Held(_) => {}
             Part::Tuple(items) => items.iter().for_each(visit),
             Part::List(list) => [&list.items, &list.end].into_iter().for_each(visit),
             Part::Map(map) => {
@@ -89,12 +112,14 @@ impl Part {
     /// A map no longer counts as a supplied one afterwards.
     pub(super) fn map(&self, mut change: impl FnMut(&Shape) -> Shape) -> Part {
         match self {
-            Part::Atom(_) | Part::Text(_) | Part::Range(_) | Part::Held(_) => self.clone(),
+            Part::Atom(_) | Part::Text(_) | Part::Prefix(_) | Part::Range(_) | Part::Held(_) => {
+                self.clone()
+            }
             Part::Tuple(items) => Part::Tuple(items.iter().map(change).collect()),
             Part::List(list) => Part::List(Arc::new(ListShape {
                 items: change(&list.items),
                 end: change(&list.end),
-                ..**list
+                ..ListShape::clone(list)
             })),
             Part::Map(map) => Part::Map(Arc::new(MapShape {
                 fields: map.fields.iter().map(|(key, value)| (*key, change(value))).collect(),
@@ -122,6 +147,7 @@ impl Part {
                 end: join(&a.end, &b.end),
                 min: a.min.min(b.min),
                 max: a.max.max(b.max),
+                keys: a.keys.iter().copied().filter(|key| b.keys.contains(key)).collect(),
             })),
             (Part::Map(a), Part::Map(b)) => Part::Map(Arc::new(a.either(b, join))),
             (Part::Closure(a), Part::Closure(b)) => Part::Closure(Arc::new(Closure {
@@ -136,11 +162,19 @@ impl Part {
     pub(super) fn own_digest(&self) -> u64 {
         match self {
             Part::Range(range) => range.high as u64,
-            Part::List(list) => u64::from(list.min) << 8 | u64::from(list.max),
+            Part::List(list) => {
+                let lengths = u64::from(list.min) << 8 | u64::from(list.max);
+                list.keys.iter().fold(lengths, |sum, key| mix(sum, key.digest()))
+            }
             Part::Map(map) => {
                 map.fields.iter().fold(map.address.bits(), |sum, (key, _)| mix(sum, key.digest()))
             }
-            Part::Atom(_) | Part::Text(_) | Part::Tuple(_) | Part::Closure(_) | Part::Held(_) => 0,
+            Part::Atom(_)
+            | Part::Text(_)
+            | Part::Prefix(_)
+            | Part::Tuple(_)
+            | Part::Closure(_)
+            | Part::Held(_) => 0,
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::domain::stored::{Identity, Reader, Stored, Writer, stored};
 use std::sync::Arc;
 
 stored! { struct Range { low, high } }
-stored! { struct ListShape { items, end, min, max } }
+stored! { struct ListShape { items, end, min, max, keys } }
 stored! { struct MapShape { fields, keys, values, address } }
 stored! { struct Closure { code, captured } }
 stored! { enum Key { Atom(name), Text(text), Int(value) } }
@@ -16,7 +16,7 @@ stored! { enum Code {
     AnyModule
 } }
 stored! { enum Part {
-    Atom(name), Text(text), Range(range), Tuple(items), List(list), Map(map), Closure(closure),
+    Atom(name), Text(text), Prefix(text), Range(range), Tuple(items), List(list), Map(map), Closure(closure),
     Held(code)
 } }
 

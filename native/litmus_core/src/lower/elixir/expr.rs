@@ -144,6 +144,11 @@ impl<'a> Lowering<'a> {
         {
             return by_keys;
         }
+        if let Some(on_field) =
+            (*module == Word("Elixir.Map")).then(|| self.on_field(name, args)).flatten()
+        {
+            return on_field;
+        }
         match module {
             Word("erlang") => {
                 let args = self.exprs(args);

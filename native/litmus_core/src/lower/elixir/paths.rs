@@ -2,10 +2,10 @@
 //! literal keys becomes what `put_in(data[:a][:b], value)` expands to.
 
 use super::Lowering;
-use crate::base::name::{Mfa, atom};
+use crate::base::name::{Atom, Mfa, atom};
 use crate::base::term::Term;
 use crate::domain::effects::Construct;
-use crate::domain::ir::{Expr, Pattern, Slot};
+use crate::domain::ir::{Case, Clause, Expr, MapEntry, MapPattern, Pattern, Slot};
 use crate::domain::shape::{Kinds, Shape};
 use crate::lower::builder::{self, Builder};
 use crate::lower::literal;
@@ -25,6 +25,42 @@ impl<'a> Lowering<'a> {
             descend(&mut self.builder, name == "put_in", Expr::Var(slots[0]), &keys, slots[1]);
         Some(builder::block(vec![kept, call]))
     }
+
+    /// `put_in(order.size, 1)` expands to `Map.update!/3`, but what was written is a field. So a missing
+    /// key is a defect, as it is in `%{order | size: 1}`.
+    pub(super) fn on_field(&mut self, name: &str, args: &'a [Term<'a>]) -> Option<Expr> {
+        let [map, Term::Atom(key), fun] = args else { return None };
+        let is_expanded = is_kernels_variable(map) || is_kernels_fun(fun);
+        (is_expanded && matches!(name, "update!" | "get_and_update!")).then_some(())?;
+        let (key, line) = (Shape::atom(Atom::new(key)), self.builder.line);
+        let operands = builder::tuple(vec![self.expr(map), self.expr(fun)]);
+        let [map, fun] = [self.builder.slot(), self.builder.slot()];
+        let kept = self.builder.matching(
+            Pattern::Tuple([map, fun].map(Pattern::Bind).into()),
+            operands,
+            Construct::Match,
+        );
+
+        let mut field = MapPattern::default();
+        field.add(Some(&key), Pattern::Any);
+        let args = vec![Expr::Var(map), Expr::Const(key.clone()), Expr::Var(fun)];
+        let call =
+            self.builder.call(Mfa::new(atom!("Elixir.Map"), Atom::new(name), 3), args, false);
+        let entry =
+            MapEntry { key: Expr::Const(key), value: Expr::Const(Shape::TRUE), must_exist: true };
+        let failure = builder::block(vec![
+            builder::map(Some(Expr::Var(map)), vec![entry], line),
+            Expr::Const(Shape::NONE),
+        ]);
+        let clauses = [(Pattern::Map(Box::new(field)), call), (Pattern::Any, failure)].map(
+            |(pattern, body)| Clause {
+                generated: true,
+                ..self.builder.clause(vec![pattern], Vec::new(), body, line)
+            },
+        );
+        let case = Case { subject: Some(Expr::Var(map)), clauses: clauses.into(), line };
+        Some(builder::block(vec![kept, Expr::Case(Box::new(case))]))
+    }
 }
 
 /// `elem(Access.get_and_update(data, key, fn inner -> {nil, ...} end), 1)`.
@@ -41,4 +77,14 @@ fn descend(builder: &mut Builder, is_put: bool, data: Expr, keys: &[Shape], last
     let both =
         builder.call(Mfa::new(atom!("Elixir.Access"), atom!("get_and_update"), 3), args, false);
     builder.call_erlang("element", vec![Expr::Const(Shape::int(2)), both])
+}
+
+/// Whether it is a variable that one of `Kernel`'s macros wrote.
+fn is_kernels_variable(term: &Term) -> bool {
+    matches!(term, Term::Tuple([Term::Atom(_), _, Term::Atom("Elixir.Kernel")]))
+}
+
+fn is_kernels_fun(term: &Term) -> bool {
+    let Term::Tuple([Term::Atom("fn"), _, Term::List([clause])]) = term else { return false };
+    matches!(clause, Term::Tuple([_, _, Term::List([Term::List([parameter]), _])]) if is_kernels_variable(parameter))
 }

@@ -170,14 +170,17 @@ fn lint(lint: &Lint, causes: Causes) -> Value {
                 Value::tuple([class.atom().into(), terms::pattern(reason)])
             }),
         ]),
-        Lint::MissingVariants { line, construct, by_spec, missing, source } => Value::tuple([
-            Value::Atom("missing_variants"),
-            terms::line(*line),
-            terms::construct(*construct),
-            Value::Atom(if *by_spec { "spec" } else { "inferred" }),
-            patterns(missing),
-            terms::source(*source, terms::line),
-        ]),
+        Lint::MissingVariants { line, construct, by_spec, missing, sources, maker } => {
+            Value::tuple([
+                Value::Atom("missing_variants"),
+                terms::line(*line),
+                terms::construct(*construct),
+                Value::Atom(if *by_spec { "spec" } else { "inferred" }),
+                patterns(missing),
+                terms::source(sources.first().copied().flatten(), terms::line),
+                maker.map_or(Value::Atom("nil"), Value::from),
+            ])
+        }
         Lint::UnreachableCatchAll { line } => {
             Value::tagged("unreachable_catch_all", terms::line(*line))
         }

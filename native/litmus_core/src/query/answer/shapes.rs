@@ -70,6 +70,7 @@ fn part(part: &Part) -> Option<Value> {
             });
             Value::tuple([Atom("map"), Value::list(fields), shape(&map.keys), shape(&map.values)])
         }
+        Part::Prefix(_) => Atom("nonempty_binary"),
         Part::Closure(_) | Part::Held(_) => return None,
     })
 }

@@ -1,8 +1,10 @@
 //! A `@spec` that the code contradicts.
 
 use super::Lint;
+use super::shown::shown;
 use super::specs::{self, Reading};
 use crate::analysis::evaluate::{self, Mode, Observer};
+use crate::analysis::evidence::Goal;
 use crate::analysis::lookup::Lookup;
 use crate::base::limits;
 use crate::base::name::Mfa;
@@ -34,6 +36,7 @@ pub fn contradiction(
     let left_out = variants.filter(|variant| !variant.overlaps(&allowed));
     let mut left_out: Vec<Witness> = left_out.map(|variant| Witness::outline(&variant)).collect();
     left_out.truncate(limits::WITNESSES);
+    left_out.retain(|variant| shown(lookup, definition, &Goal::Returns(variant)).is_some());
     (value.is_none() || !left_out.is_empty())
         .then_some(Lint::ContradictedSpec { line: definition.function.body.line, left_out })
 }

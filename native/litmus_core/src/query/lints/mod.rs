@@ -1,15 +1,19 @@
-//! Findings about code that breaks no promise. Each would rather miss a fault than invent one.
+//! Findings about code that breaks no promise.
+//!
+//! One that says "cannot", as of a dead handler, rests on all that may happen. One that says "can" is
+//! first a candidate, and stands only if the [search for evidence](crate::analysis::evidence) shows it.
 
 mod catch_all;
 mod contradiction;
 mod dead_handler;
-mod doubts;
+mod shown;
 mod specs;
 mod variants;
 
 pub use contradiction::contradiction;
 
 use crate::analysis::evaluate::{self, Miss, Mode, Observer};
+use crate::analysis::evidence::Goal;
 use crate::analysis::lookup::Lookup;
 use crate::analysis::tiers::Doomed;
 use crate::base::name::{Atom, Mfa};
@@ -19,8 +23,8 @@ use crate::domain::ir::{Clause, Expr, Function, Handler, Line};
 use crate::domain::patterns::{Matcher, Witness};
 use crate::domain::shape::Shape;
 use crate::program::Definition;
-use doubts::Doubts;
 use rustc_hash::FxHashMap;
+use shown::shown;
 use specs::Reading;
 use std::cell::{Cell, RefCell};
 
@@ -38,7 +42,10 @@ pub enum Lint {
         construct: Construct,
         by_spec: bool,
         missing: Vec<Witness>,
-        source: Option<Source>,
+        /// For each of them, the call in the function that gives it.
+        sources: Vec<Option<Source>>,
+        /// The function that makes the first of them.
+        maker: Option<Mfa>,
     },
     UnreachableCatchAll {
         line: Line,
@@ -114,7 +121,57 @@ pub fn find(lookup: &Lookup, definition: &Definition, given: Option<&[Shape]>) -
             matches!(subject, Subject::Clause(_)) || called.contains_key(subject)
         });
     }
-    found.into_values().flatten().collect()
+
+    let stands = |(subject, lint): (Subject, Option<Lint>)| match (subject, lint?) {
+        (
+            Subject::Clauses(clauses),
+            Lint::MissingVariants { line, construct, by_spec, missing, sources, .. },
+        ) => {
+            let standing = missing.into_iter().zip(sources).filter_map(|(variant, source)| {
+                let evidence = shown(
+                    lookup,
+                    definition,
+                    &Goal::Gets { clauses, variant: &variant, named: !by_spec },
+                )?;
+                Some((variant, source, evidence.maker))
+            });
+            let (missing, sources, makers): (Vec<_>, Vec<_>, Vec<_>) = standing.collect();
+            Some(Lint::MissingVariants {
+                line,
+                construct,
+                by_spec,
+                missing,
+                sources,
+                maker: *makers.first()?,
+            })
+        }
+        (Subject::Operand(operand), lint) => {
+            shown(lookup, definition, &Goal::Reaches(operand)).map(|_| lint)
+        }
+        (_, lint) => Some(lint),
+    };
+    // The evaluator's memo makes each search depend on those before it, so they have a fixed order.
+    let mut found: Vec<_> = found.into_iter().filter(|(_, lint)| lint.is_some()).collect();
+    found.sort_by_cached_key(|(subject, _)| position(&definition.function, *subject));
+    found.into_iter().filter_map(stands).collect()
+}
+
+/// Where the subject stands among the function's expressions.
+fn position(function: &Function, subject: Subject) -> usize {
+    let (mut count, mut found) = (0, 0);
+    function.body.walk(&mut |expr| {
+        count += 1;
+        let clauses = match expr {
+            Expr::Case(case) => &*case.clauses,
+            Expr::With(with) => with.otherwise.as_deref().unwrap_or_default(),
+            Expr::Lambda(lambda) => &lambda.body.clauses,
+            _ => &[],
+        };
+        if subject == Subject::Operand(expr) || subject == Subject::Clauses(clauses.as_ptr()) {
+            found = count;
+        }
+    });
+    found
 }
 
 impl Linter<'_> {
@@ -161,13 +218,25 @@ impl Observer for Linter<'_> {
         let is_head = std::ptr::eq(miss.clauses, &*self.function.body.clauses);
         self.may_miss.set(self.may_miss.get() || !is_head && variants::is_checked(miss));
         let mut missing = variants::missing(matcher, miss);
+        // A step of a `with` that may give anything would hide the variants of the others.
+        for (_, value) in
+            miss.rest.sources.iter().filter(|_| miss.values.iter().any(Shape::is_vague))
+        {
+            let (values, rest) = (std::slice::from_ref(value), miss.rest.within(value));
+            let more = variants::missing(matcher, Miss { values, rest: &rest, ..miss });
+            missing.extend(
+                more.into_iter().filter(|variant| !missing.contains(variant)).collect::<Vec<_>>(),
+            );
+        }
         let source_of = |variant: &Witness| {
             let mut sources = miss.rest.sources.iter();
-            sources.find(|(_, value)| value.overlaps(&variant.shape())).map(|(source, _)| *source)
+            sources
+                .clone()
+                .find(|(_, value)| !value.is_vague() && value.overlaps(&variant.shape()))
+                .or_else(|| sources.find(|(_, value)| value.overlaps(&variant.shape())))
+                .map(|(source, _)| *source)
         };
-        let doubts = Doubts { lookup: self.lookup, function: self.function, matcher, miss };
-        missing.retain(|variant| !doubts.cover(variant, source_of(variant)));
-        let source = missing.first().and_then(source_of);
+        let sources = missing.iter().map(source_of).collect();
         if let Some(first) = miss.clauses.first().filter(|_| !missing.is_empty()) {
             let Miss { line, construct, .. } = miss;
             let lint = Lint::MissingVariants {
@@ -175,7 +244,8 @@ impl Observer for Linter<'_> {
                 construct,
                 by_spec: self.trusts_specs,
                 missing,
-                source,
+                sources,
+                maker: None,
             };
             self.found.borrow_mut().insert(Subject::Clauses(first), Some(lint));
         }

@@ -4,7 +4,7 @@ use crate::analysis::lookup::Lookup;
 use crate::base::limits;
 use crate::base::name::Mfa;
 use crate::domain::Owner;
-use crate::domain::shape::{Kinds, Shape};
+use crate::domain::shape::Shape;
 use crate::lower::Type;
 
 pub struct Spec {
@@ -43,13 +43,7 @@ pub fn parameters(lookup: &Lookup, function: Mfa, args: &[Shape], reading: Readi
 /// What a programmer expects of a call.
 pub fn result(lookup: &Lookup, callee: Mfa, args: &[Shape], value: Shape) -> Shape {
     if lookup.outline(callee.module).owner() == Owner::Toolchain {
-        // In OTP, options often choose the form of the result.
-        let has_options = matches!(args, [_, .., last] if last.is(Kinds::LIST));
-        return if has_options && !callee.module.is_alias() {
-            value.anything_from()
-        } else {
-            value
-        };
+        return value;
     }
     let specs = read(lookup, callee, Reading::Variants).into_iter().zip(read(
         lookup,

@@ -7,7 +7,7 @@ use crate::analysis::evaluate::Miss;
 use crate::base::limits;
 use crate::base::name::atom;
 use crate::domain::effects::Construct;
-use crate::domain::patterns::{Bindings, Lists, Matcher, Witness};
+use crate::domain::patterns::{Bindings, Matcher, Witness};
 use crate::domain::shape::{Kinds, Shape};
 
 pub fn is_checked(miss: Miss) -> bool {
@@ -23,7 +23,7 @@ pub fn missing(matcher: Matcher, miss: Miss) -> Vec<Witness> {
     let may_match = |columns: &[Shape]| may_match(matcher, miss, columns);
     for variant in miss
         .rest
-        .missing(matcher, Lists::Proper, limits::LINTED_WITNESSES)
+        .missing_from(matcher, miss.clauses, limits::LINTED_WITNESSES)
         .iter()
         .map(Witness::variant)
     {
@@ -54,7 +54,7 @@ pub fn missing(matcher: Matcher, miss: Miss) -> Vec<Witness> {
 }
 
 /// Whether some clause may take some of these values, whatever its guards say.
-pub fn may_match(matcher: Matcher, miss: Miss, columns: &[Shape]) -> bool {
+fn may_match(matcher: Matcher, miss: Miss, columns: &[Shape]) -> bool {
     // A variable that a head repeats may have any value.
     let unpinned = Matcher { slots: &[], ..matcher };
     let mut clauses = miss.clauses.iter().chain(miss.rest.earlier.iter().copied());
@@ -70,10 +70,6 @@ fn is_produced(variant: &Witness, value: &Shape) -> bool {
             let is_boolean = *name == atom!("false") && value.may_be(Kinds::TRUE);
             !value.is_vague() && (is_boolean || variant.shape().may_be(value.named()))
         }
-        // A process is ignored only if its own `init` asks for that.
-        Witness::Atom(name) if *name == atom!("ignore") => {
-            !value.tuples().any(|items| is_started(items))
-        }
         Witness::Tuple(items) => {
             let tuples = value.meet(&variant.shape());
             items.iter().enumerate().all(|(index, item)| {
@@ -85,8 +81,4 @@ fn is_produced(variant: &Witness, value: &Shape) -> bool {
         }
         _ => true,
     }
-}
-
-fn is_started(items: &[Shape]) -> bool {
-    matches!(items, [tag, pid] if tag.single_atom() == Some(atom!("ok")) && pid.may_be(Kinds::PID) && !pid.is_vague())
 }

@@ -22,7 +22,7 @@ impl Interpreter<'_> {
         if let Some(case) =
             definition.correction().map(|entry| entry.select(args)).filter(|case| !case.infer)
         {
-            return self.run_entry(case, args, via);
+            return self.run_model(case, args, via);
         }
         self.choices += u64::from(definition.owner() > self.frame.place.owner);
         let Some(solved) = self.summary_of(definition) else { return Shape::NONE };

@@ -4,11 +4,11 @@
 //! protocols. If the user's stream or struct went in, that value has to hold it when it comes out.
 
 use super::entries::Application;
-use crate::analysis::evaluate::{Interpreter, Shapes};
+use crate::analysis::evaluate::{Interpreter, Mode, Shapes, blurred};
 use crate::base::name::atom;
 use crate::domain::effects::{Class, Shield, Usage};
 use crate::domain::models::{Form, Internal};
-use crate::domain::shape::{Builder, Code, Key, Kinds, MapShape, Origins, Part, Shape};
+use crate::domain::shape::{Builder, Code, Key, Kinds, MapShape, Origins, Part, Range, Shape};
 
 impl Interpreter<'_> {
     pub fn internal_form(
@@ -22,6 +22,13 @@ impl Interpreter<'_> {
             (Internal::Try, [code, supplied]) => {
                 return self.returned_or_thrown(code, supplied.admits(&Shape::TRUE), application);
             }
+            (Internal::Variants, [code]) if matches!(self.mode, Mode::Witnessed) => {
+                self.mode = Mode::Values;
+                let value = self.isolated(|this| this.evaluate(code, application)).value;
+                self.mode = Mode::Witnessed;
+                return Shape::union(&value.variants());
+            }
+            (Internal::Variants, _) => return Shape::NONE,
             (Internal::Mapped | Internal::Settled, [first, Form::Helper(helper, others)]) => {
                 (Some(helper), [first].into_iter().chain(others.iter().skip(1)).collect())
             }
@@ -58,6 +65,23 @@ impl Interpreter<'_> {
             (Internal::Unnamed, [value]) => {
                 Shape::truth(value.opaque_kinds().meets(Kinds::OTHER_ATOM), false)
             }
+            (Internal::Keyed, [lists, sources @ ..]) => {
+                lists.having_keys(&sources.iter().flat_map(Shape::certain_keys).collect::<Vec<_>>())
+            }
+            (Internal::Having, [maps, names, before]) => having(maps, names, before),
+            (Internal::Beyond, [list, index]) => {
+                let least =
+                    list.cons().filter(|_| list.is(Kinds::CONS)).map_or(0, |list| list.min.into());
+                let inside = Shape::range(Range { low: -least, high: least - 1 });
+                Shape::truth(!index.is_within(&inside), false)
+            }
+
+            (Internal::Possible, [value])
+                if matches!(self.mode, Mode::Witnessed) && !value.is_none() =>
+            {
+                blurred()
+            }
+            (Internal::Possible, [value]) => value.clone(),
             _ => self.give_up(via.site),
         }
     }
@@ -150,4 +174,33 @@ fn mapped(map: &MapShape, mut change: impl FnMut(&Shape) -> Shape) -> Shape {
     let fields = map.fields.iter().map(|(key, value)| (*key, change(value)));
     mapped.fields = fields.filter(|(_, value)| !value.is_none()).collect();
     mapped.shape()
+}
+
+/// The value, whose maps certainly have the keys of the maps `before`, and those that `names`
+/// certainly names as an atom, a list of them or a keyword list.
+fn having(value: &Shape, names: &Shape, before: &Shape) -> Shape {
+    let items = names.items();
+    let is_each_there = names.is(Kinds::CONS)
+        && items.opaque_kinds().is_empty()
+        && names.cons().is_some_and(|list| usize::from(list.max) == items.parts().len());
+    let listed = items.atoms().filter(|_| is_each_there);
+    let mut keys: Vec<Key> =
+        listed.chain(names.single_atom()).chain(names.certain_keys()).map(Key::Atom).collect();
+    let kept = before.maps().take(1).flat_map(|map| &map.fields).map(|(key, _)| *key);
+    let is_kept = |key: &Key| {
+        before
+            .all_maps()
+            .all(|map| map.field(*key).is_some() && map.field(Key::struct_name()).is_none())
+    };
+    keys.extend(kept.filter(is_kept));
+    if keys.is_empty() || value.closures().next().is_some() {
+        return value.clone();
+    }
+    value.all_maps().fold(value.without(Kinds::MAP), |all, map| {
+        let mut narrowed = MapShape::clone(&map);
+        keys.iter()
+            .filter(|key| !map.value(**key).is_none())
+            .for_each(|key| narrowed.set(*key, map.value(*key)));
+        all.join(&narrowed.shape())
+    })
 }

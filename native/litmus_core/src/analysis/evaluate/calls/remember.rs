@@ -1,6 +1,6 @@
 //! Evaluates code in place only once for the same inputs.
 
-use crate::analysis::evaluate::{Interpreter, Via};
+use crate::analysis::evaluate::{Interpreter, Mode, Via};
 use crate::analysis::memo::{Provisional, Remembered};
 use crate::base::limits;
 use crate::base::name::mix;
@@ -15,6 +15,7 @@ impl Interpreter<'_> {
         inputs: &[Shape],
         run: impl FnOnce(&mut Self) -> Outcome,
     ) -> Outcome {
+        let id = if matches!(self.mode, Mode::Witnessed) { mix(id, 2) } else { id };
         let key = inputs.iter().fold(id, |key, input| mix(key, input.digest()));
         let holds = |found: &&Remembered| {
             found.inputs == inputs

@@ -7,7 +7,8 @@ use crate::base::name::mix;
 use crate::domain::Owner;
 use crate::domain::effects::{Class, Effects, Event, Outcome, Tier, Usage};
 use crate::domain::ir::Role;
-use crate::domain::shape::Shape;
+use crate::domain::models::Entry;
+use crate::domain::shape::{Origins, Shape};
 use crate::program::{Definition, Solved};
 
 impl Interpreter<'_> {
@@ -19,13 +20,21 @@ impl Interpreter<'_> {
         args: &[Shape],
         via: &Via,
     ) -> Shape {
-        // A helper that never returns may raise its argument, which its summary cannot name.
-        let least = if solved.outcome.value.is_none() { limits::RAISING_HELPER_FUEL } else { 0 };
+        // A helper that raises its argument says nothing until it is given one, so it always gets fuel.
+        let is_argument = |(_, _, reason): (_, _, &Shape)| {
+            reason.origins().meets(Origins::SUPPLIED - Origins::RESULTS)
+        };
+        let raises =
+            solved.outcome.value.is_none() || solved.outcome.effects.failures().any(is_argument);
+        let least = if raises { limits::RAISING_HELPER_FUEL } else { 0 };
         let fuel = self.fuel.per_call().max(least);
         if self.fuel.is_out() {
             return self.give_up(via.site);
         }
         let outer = self.fuel.begin_call(fuel);
+        if raises {
+            self.fuel.grant(fuel.min(limits::current().dependency.call).max(least));
+        }
         let value = if self.can_afford(definition, solved, args) {
             let id = mix(definition.mfa().digest(), fuel);
             let special = self.remembered(id, args, |this| {
@@ -37,6 +46,27 @@ impl Interpreter<'_> {
             self.apply_summary_once(definition, solved, args, via)
         };
         self.fuel.end_call(outer);
+        value
+    }
+
+    /// A library's entry does the same work wherever the project calls it. That is not charged to the
+    /// functions around the call, which would otherwise be given up for their summaries.
+    pub fn run_model(&mut self, entry: &Entry, args: &[Shape], via: &Via) -> Shape {
+        // Further in, only a fun among the arguments is worth that: a summary knows least about those.
+        let is_worth_it = self.fuel.callees <= 1
+            || args.iter().any(|arg| arg.contents().closures().next().is_some());
+        if !is_worth_it
+            || self.frame.place.owner != Owner::Project
+            || self.fuel.is_spent()
+            || self.fuel.is_out()
+        {
+            return self.run_entry(entry, args, via);
+        }
+        let was_own = std::mem::take(&mut self.fuel.is_own);
+        let outer = self.fuel.begin_call(self.fuel.per_call());
+        let value = self.run_entry(entry, args, via);
+        self.fuel.end_call(outer);
+        self.fuel.is_own = was_own;
         value
     }
 

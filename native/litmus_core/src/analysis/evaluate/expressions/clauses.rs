@@ -1,6 +1,5 @@
 //! Choosing among clauses, and the failure when none is certain to match.
 
-use super::provenance::hands_nil_on;
 use crate::analysis::evaluate::observer::Miss;
 use crate::analysis::evaluate::{Interpreter, Shapes};
 use crate::analysis::tiers::Doomed;
@@ -48,10 +47,33 @@ impl<'c> Rest<'c> {
         }
     }
 
+    /// What the same clauses leave of only these values.
+    pub fn within(&self, value: &Shape) -> Rest<'c> {
+        let rows = self.rows.iter().copied().chain(self.spent).collect();
+        let columns: Shapes = self.columns.iter().map(|column| value.meet(column)).collect();
+        Rest { rows, earlier: self.earlier.clone(), ..Rest::new(&columns) }
+    }
+
     /// Up to `wanted` of the values that are left.
     pub fn missing(&self, matcher: Matcher, lists: Lists, wanted: usize) -> Vec<Witness> {
         let rows = self.rows.iter().copied().chain(self.spent.filter(|_| wanted > 1));
         matcher.missing(&self.columns, rows, lists, wanted)
+    }
+
+    /// The same, spelt out as far as any of the clauses looks, even one that no value enters.
+    pub fn missing_from(
+        &self,
+        matcher: Matcher,
+        clauses: &'c [Clause],
+        wanted: usize,
+    ) -> Vec<Witness> {
+        let rows = self
+            .rows
+            .iter()
+            .copied()
+            .chain(self.spent)
+            .chain(clauses.iter().flat_map(Clause::rows));
+        matcher.missing(&self.columns, rows, Lists::Proper, wanted)
     }
 }
 
@@ -62,7 +84,6 @@ impl Interpreter<'_> {
             Some(subject) => match self.eval_subject(subject) {
                 (value, _) if value.is_none() => value,
                 (value, is_chosen) => {
-                    self.note_tested(subject);
                     let source = self.watching().and_then(|_| self.source(subject));
                     let sources = Vec::from_iter(source.map(|source| (source, value.clone())));
                     let rest = Rest { is_chosen, sources, ..Rest::new(&[value]) };
@@ -118,13 +139,17 @@ impl Interpreter<'_> {
             }
             let mut entered = None;
             let mut run = |this: &mut Self| {
-                entered = this.enter(clause, &rest.columns, subject);
+                entered = this
+                    .reaching(clause, &rest)
+                    .and_then(|values| this.enter(clause, &values, subject));
                 let value = entered.map_or(Shape::NONE, |_| this.eval(&clause.body));
                 if hands_nil_on(clause, values, &value) { Shape::of(Kinds::NIL) } else { value }
             };
             // No code follows the clauses of a function, so their variables need not be merged.
             if construct == Some(Construct::Function) {
                 let mark = self.mark();
+                self.frame.sources.clear();
+                self.frame.tested.start_clause();
                 result.include(&run(self));
                 self.undo(mark);
             } else {
@@ -142,6 +167,21 @@ impl Interpreter<'_> {
             self.watching().inspect(|observer| observer.miss(self.matcher(), miss));
         }
         result
+    }
+
+    /// The values that the clause can get. After `f(nil, nil)` either argument may still be `nil`, but
+    /// in `f(nil, name)` the name is not.
+    fn reaching(&self, clause: &Clause, rest: &Rest) -> Option<Shapes> {
+        if self.frame.place.owner != Owner::Project
+            || !(1..=limits::DEFECT_ROWS).contains(&rest.rows.len())
+        {
+            return Some(rest.columns.clone());
+        }
+        // A pinned variable may be one that an earlier clause bound.
+        let matcher = Matcher { slots: &[], ..self.matcher() };
+        let mut values =
+            matcher.row(&clause.patterns, rest.columns.iter(), &mut Bindings::new())?;
+        rest.rows.iter().all(|row| matcher.subtract_row(&mut values, row)).then_some(values)
     }
 
     /// A private function or a fun is called only by the code around it. So if its clauses miss a
@@ -340,4 +380,14 @@ fn is_nested(pattern: &Pattern) -> bool {
         pattern,
         Pattern::Any | Pattern::Bind(_) | Pattern::Among(_) | Pattern::Bits(_) | Pattern::Like(_)
     )
+}
+
+/// Whether a clause only answers a caller's `nil` with `nil`, which is then still the caller's.
+fn hands_nil_on(clause: &Clause, values: &[Shape], result: &Shape) -> bool {
+    let takes_nil = |(pattern, value): (&Pattern, &Shape)| {
+        matches!(pattern, Pattern::Among(taken) if taken.is(Kinds::NIL))
+            && value.is_vague()
+            && !value.named().meets(Kinds::NIL)
+    };
+    result.kinds() == Kinds::NIL && clause.patterns.iter().zip(values).any(takes_nil)
 }

@@ -75,7 +75,7 @@ impl Interpreter<'_> {
         match qualifier {
             Qualifier::Generator { source, value, clause, strict } => {
                 let values = [self.eval(value)];
-                let item = self.with_trials([value], &values, |this, value, _| {
+                let item = self.with_trials([value], &values, false, |this, value, _| {
                     this.generate(*source, &Shape::union(value), via)
                 });
                 if *strict

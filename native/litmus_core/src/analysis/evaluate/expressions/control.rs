@@ -14,7 +14,7 @@ impl Interpreter<'_> {
         let mut fork = self.fork();
         let falls_through = arms.iter().all(|(test, body)| {
             let value = self.eval(test);
-            self.note_tested(test);
+
             let (truthy, falsy) = (value.without(Kinds::FALSY), value.only(Kinds::FALSY));
             result.include(&self.branch(&mut fork, |this| {
                 match !truthy.is_none() && this.refine(test, &truthy) {

@@ -1,10 +1,11 @@
 //! Building and reading lists, maps, records and binaries.
 
+use super::trials::Run;
 use crate::analysis::evaluate::{Interpreter, Via};
 use crate::domain::Owner;
 use crate::domain::effects::{Action, Class, Event, Tier, reason};
 use crate::domain::ir::{BitsExpr, Expr, Field, Line, MapExpr};
-use crate::domain::shape::{Builder, Key, Kinds, MapShape, Part, Range, Shape};
+use crate::domain::shape::{Builder, Key, Kinds, MapShape, Part, Shape};
 use std::sync::Arc;
 
 impl Interpreter<'_> {
@@ -12,10 +13,7 @@ impl Interpreter<'_> {
         let Some(shapes) = self.eval_all([tail].into_iter().chain(items)) else {
             return Shape::NONE;
         };
-        let count = Range::around(items.len() as i128, items.len() as i128);
-        shapes
-            .split_first()
-            .map_or(Shape::NONE, |(tail, items)| Shape::prepend(&Shape::union(items), count, tail))
+        shapes.split_first().map_or(Shape::NONE, |(tail, items)| Shape::list(items, tail))
     }
 
     pub fn map(&mut self, expr: &MapExpr) -> Shape {
@@ -23,7 +21,14 @@ impl Interpreter<'_> {
         let Some(shapes) = self.eval_all(operands.chain(&expr.base)) else { return Shape::NONE };
         let (pairs, base) = shapes.as_chunks::<2>();
         let via = self.via(expr.line, Action::MapUpdate);
-        let value = self.with_trials(&expr.base, base, |this, base, _| {
+        let updated = pairs.iter().zip(&expr.entries).filter(|(_, entry)| entry.must_exist);
+        let updated: Vec<Key> = updated.filter_map(|([key, _], _)| Key::of(key)).collect();
+        let may_refuse = base.iter().any(|base| self.lacks_a_field(base, &updated));
+        let value = self.with_trials(&expr.base, base, may_refuse, |this, base, run| {
+            if run == Run::Whole {
+                this.emit(&Event::defect(reason!("badkey", 2)), &via);
+                return Shape::NONE;
+            }
             let base = base.first().cloned().unwrap_or_else(|| MapShape::default().shape());
             this.change_maps(&base, &via, |this, map| {
                 pairs.iter().zip(&expr.entries).all(|([key, value], entry)| {
@@ -57,9 +62,9 @@ impl Interpreter<'_> {
         });
         let Some(entry) = entry else { return literal };
         let args = std::slice::from_ref(&literal);
-        let outer = self.template.replace(self.frame.place.function);
+
         let returned = self.run_entry(entry, args, &self.via(line, Action::CallFun));
-        self.template = outer;
+
         if entry.select(args).returns.is_some() { returned } else { literal }
     }
 
@@ -106,8 +111,10 @@ impl Interpreter<'_> {
         if value.is_none() {
             return value;
         }
-        self.with_trials([&field.map], &[value], |this, value, _| {
-            this.read_field(&Shape::union(value), field)
+        let may_refuse = self.lacks_a_field(&value, &[Key::Atom(field.name)]);
+        self.with_trials([&field.map], &[value], may_refuse, |this, value, run| {
+            let value = this.read_field(&Shape::union(value), field);
+            if run == Run::Whole { Shape::NONE } else { value }
         })
     }
 
@@ -139,7 +146,7 @@ impl Interpreter<'_> {
         let values = bits.segments.iter().map(|segment| &segment.value);
         let sizes = bits.segments.iter().filter_map(|segment| segment.size.as_ref());
         let Some(shapes) = self.eval_all(values.clone().chain(sizes)) else { return Shape::NONE };
-        self.with_trials(values, &shapes, |this, shapes, _| this.build_bits(bits, shapes))
+        self.with_trials(values, &shapes, false, |this, shapes, _| this.build_bits(bits, shapes))
     }
 
     /// The values of the segments come first, and then the sizes that are computed.
@@ -167,7 +174,15 @@ impl Interpreter<'_> {
             let event = Event::Failure(Class::Error, tier, reason!("badarg"));
             self.emit(&event, &self.via(bits.line, Action::BuildBinary));
         }
-        if is_possible { Shape::of(kinds) } else { Shape::NONE }
+        let start = bits.segments.first().zip(shapes.first()).filter(|(segment, _)| {
+            segment.is_verbatim
+                && !kinds.meets(Kinds::ODD_BITS)
+                && self.frame.place.owner == Owner::Project
+        });
+        match start.and_then(|(_, start)| starting_with(start)) {
+            _ if !is_possible => Shape::NONE,
+            known => known.unwrap_or(Shape::of(kinds)),
+        }
     }
 }
 
@@ -192,4 +207,14 @@ pub fn replace_elements<'s>(
         }
     }
     builder.finish()
+}
+
+/// The strings that begin with one of these, if the text of each is known.
+fn starting_with(start: &Shape) -> Option<Shape> {
+    let extended = start.parts().iter().map(|part| match part {
+        Part::Text(text) | Part::Prefix(text) => Some(Shape::of_part(Part::Prefix(*text))),
+        _ => None,
+    });
+    let extended: Vec<Shape> = extended.collect::<Option<_>>()?;
+    start.opaque_kinds().is_empty().then(|| Shape::union(&extended))
 }

@@ -1,17 +1,23 @@
 //! The few calls that ask the VM something which the analysis knows too.
 
+use super::invocations::Invocation;
 use crate::analysis::evaluate::Interpreter;
 use crate::base::name::{Mfa, atom};
-use crate::domain::ir::{Call, Expr};
+use crate::domain::ir::Expr;
 use crate::domain::shape::{Kinds, Shape};
 
 impl Interpreter<'_> {
     /// Narrows the value of a call.
-    pub fn narrow_by_introspection(&self, call: &Call, args: &[Shape], value: Shape) -> Shape {
+    pub fn narrow_by_introspection(
+        &self,
+        call: &Invocation,
+        args: &[Shape],
+        value: Shape,
+    ) -> Shape {
         // A process that asks about itself is alive. Only the form of the call shows whose pid it is.
         let is_self = || {
             let own = Mfa::new(atom!("erlang"), atom!("self"), 0);
-            matches!(call.args.first(), Some(Expr::Call(inner)) if inner.callee == own)
+            matches!(call.operands.first(), Some(Expr::Call(inner)) if self.forwarding(inner).map_or(inner.callee, |last| last.callee) == own)
         };
         match (call.callee.name.as_str(), call.callee.module.as_str()) {
             ("info", "Elixir.Process") if is_self() => value.without(Kinds::NIL),

@@ -4,6 +4,7 @@
 //! operands have values.
 
 mod branches;
+mod checks;
 pub mod clauses;
 mod comprehensions;
 mod control;
@@ -13,8 +14,9 @@ mod introspection;
 mod invocations;
 mod narrowing;
 pub mod primitives;
-pub mod provenance;
 mod refusals;
+pub mod repeated_calls;
+mod sources;
 mod trials;
 
 use super::{Interpreter, Shapes};
@@ -70,7 +72,7 @@ impl Interpreter<'_> {
             Expr::Try(attempt) => self.attempt(attempt),
             Expr::Receive(receive) => self.receive(receive),
             Expr::Lambda(lambda) => self.lambda(lambda),
-            Expr::Call(call) => self.eval_call(call, expr),
+            Expr::Call(call) => self.eval_repeated(call, expr),
             Expr::CallFun(call) => self.eval_fun_call(call),
             Expr::Apply(call) => self.eval_module_call(call),
             Expr::Marked(marked) => self.marked(marked),

@@ -1,9 +1,10 @@
 //! Reasons backwards from a value to the variables that gave it: in the branch where
 //! `is_list(x) and x != []` was true, `x` is a non-empty list.
 
+use super::invocations::Invocation;
 use crate::analysis::evaluate::Interpreter;
 use crate::base::limits;
-use crate::domain::ir::{Call, Case, Clause, Comparison, Expr, Logic, Pattern, Primitive};
+use crate::domain::ir::{Case, Clause, Comparison, Expr, Logic, Pattern, Primitive};
 use crate::domain::models::Entry;
 use crate::domain::patterns::Bindings;
 use crate::domain::shape::{Key, Kinds, ListShape, MapShape, Part, Shape};
@@ -25,7 +26,7 @@ impl Interpreter<'_> {
         self.narrow_within_budget(expr, bound)
     }
 
-    fn narrow_within_budget(&mut self, expr: &Expr, bound: &Shape) -> bool {
+    pub fn narrow_within_budget(&mut self, expr: &Expr, bound: &Shape) -> bool {
         match expr {
             _ if bound.is_none() => false,
             _ if bound.opaque_kinds() == Kinds::ALL => true,
@@ -62,17 +63,25 @@ impl Interpreter<'_> {
             }
             Expr::Logic(logic) => self.narrow_logic(logic, bound),
             Expr::Case(case) => self.narrow_case(case, bound),
-            Expr::Call(call) => match call.primitive {
-                Some(op) => self.narrow_primitive(op, &call.args, bound),
-                None => self.narrow_by_entry(call, bound),
-            },
+            Expr::Call(call) => {
+                self.narrow_repeated(expr, bound);
+                let forwarding = self.forwarding(call);
+                let call = Invocation::of(call, expr, forwarding.as_deref(), self.site(call.line));
+                match call.primitive {
+                    Some(op) => self.narrow_primitive(op, &call.operands, bound),
+                    None => {
+                        self.narrow_by_entry(&call, bound) && self.narrow_by_callee(&call, bound)
+                    }
+                }
+            }
             _ => true,
         }
     }
 
     /// The argument of a test such as `Enum.empty?/1` fits no case that gives another result.
-    fn narrow_by_entry(&mut self, call: &Call, bound: &Shape) -> bool {
-        let ([arg], Some(entry)) = (&*call.args, self.lookup.models().entry(call.callee)) else {
+    fn narrow_by_entry(&mut self, call: &Invocation, bound: &Shape) -> bool {
+        let ([arg], Some(entry)) = (&*call.operands, self.lookup.models().entry(call.callee))
+        else {
             return true;
         };
         let is_ruled_out = |case: &Entry| {
@@ -136,7 +145,7 @@ impl Interpreter<'_> {
         })
     }
 
-    fn narrow_primitive(&mut self, op: Primitive, args: &[Expr], bound: &Shape) -> bool {
+    fn narrow_primitive(&mut self, op: Primitive, args: &[&Expr], bound: &Shape) -> bool {
         let truth =
             bound.is(Kinds::TRUE).then_some(true).or(bound.is(Kinds::FALSE).then_some(false));
         match (op, args, truth) {
@@ -177,6 +186,18 @@ impl Interpreter<'_> {
                     .atoms()
                     .fold(self.peek(item), |rest, name| rest.minus(&Shape::atom(name)));
                 self.narrow_within_budget(item, &others)
+            }
+            (Primitive::KeyMember | Primitive::KeyFind, [key, position, list], _)
+                if !bound.may_be(Kinds::FALSE) =>
+            {
+                let key = self
+                    .peek(key)
+                    .single_atom()
+                    .filter(|_| self.peek(position).single_int() == Some(1));
+                self.narrow_within_budget(list, &Shape::of(Kinds::CONS).having_keys(key.as_slice()))
+            }
+            (Primitive::MapFind, [key, map], _) if bound.is(Kinds::TUPLE) => {
+                self.narrow_field(key, map, &bound.element(1))
             }
             (Primitive::Length, [list], _) => {
                 let Some(range) = bound.ints().hull() else { return false };
@@ -252,7 +273,7 @@ impl Interpreter<'_> {
     }
 
     /// A bound on an operand that has been evaluated, where it is cheap to do so again.
-    fn peek(&mut self, expr: &Expr) -> Shape {
+    pub fn peek(&mut self, expr: &Expr) -> Shape {
         if is_cheap(expr, limits::OPERAND_DEPTH) { self.quietly(expr).0 } else { Shape::DATA }
     }
 }
@@ -282,6 +303,9 @@ fn upper_bound(clause: &Clause) -> Shape {
             [Pattern::Bind(bound), Pattern::Among(values)] if bound == slot => values.clone(),
             _ => Shape::DATA,
         },
+        (Expr::Tuple(items), _) => {
+            Shape::tuple(items.iter().map(|item| item.as_const().cloned().unwrap_or(Shape::DATA)))
+        }
         (body, _) if body.as_primitive().is_some_and(|(op, _)| op.fails()) => Shape::NONE,
         _ => Shape::DATA,
     }

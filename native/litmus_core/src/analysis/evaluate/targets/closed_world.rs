@@ -26,6 +26,10 @@ impl Interpreter<'_> {
         let (Some(name), Args::Exactly(args)) = (call.names.single_atom(), call.args) else {
             return self.reach_unknown(call);
         };
+        // Every module has these, and the compiler writes them.
+        if name == atom!("module_info") && args.len() < 2 {
+            return self.reach_implicit(args.len(), &call.via());
+        }
         let is_closed =
             !self.lookup.world.program.settings.open_world && self.owner.sees_the_build();
         if name == atom!("__struct__")

@@ -227,12 +227,14 @@ impl Interpreter<'_> {
                 self.choices += u64::from(lambda.body.place.owner > self.frame.place.owner);
                 let count = closure.captured.len();
                 let inputs = [&closure.captured[..], &args.take(lambda.body.arity)].concat();
-                let outcome = self.run_once(lambda.id, &inputs, count, via, |this, inputs| {
-                    let (captured, args) = inputs.split_at(count);
-                    this.run_lambda(lambda, captured, args, false)
-                });
-                self.relay(&outcome.effects, Some(via));
-                outcome.value
+                self.run_called_back(lambda.body.place.owner, |this| {
+                    let outcome = this.run_once(lambda.id, &inputs, count, via, |this, inputs| {
+                        let (captured, args) = inputs.split_at(count);
+                        this.run_lambda(lambda, captured, args, false)
+                    });
+                    this.relay(&outcome.effects, Some(via));
+                    outcome.value
+                })
             }
             Code::Applied(arity) => {
                 let [module, name] = &*closure.captured else { return Shape::NONE };

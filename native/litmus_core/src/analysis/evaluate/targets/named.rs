@@ -50,7 +50,7 @@ impl Interpreter<'_> {
         match target {
             Target::Entry(entry) if self.is_modelled(callee) => {
                 self.once_at(via, mix(entry.id, callee.digest()), args, |this| {
-                    this.run_entry(&entry, args, via)
+                    this.run_model(&entry, args, via)
                 })
             }
             Target::Entry(entry) => self.run_entry(&entry, args, via),
@@ -71,13 +71,7 @@ impl Interpreter<'_> {
                     None => value,
                 }
             }
-            Target::Implicit => {
-                if callee.arity == 1 {
-                    let reasons = reason!("badarg").join(&reason!("function_clause"));
-                    self.emit(&Event::defect(reasons), via);
-                }
-                Shape::DATA
-            }
+            Target::Implicit => self.reach_implicit(callee.arity, via),
             Target::Undefined => {
                 self.emit(
                     &Event::error(reason!("undef")),
@@ -89,6 +83,14 @@ impl Interpreter<'_> {
                 self.unknown_at(via.site, None, Reason::Module(callee, error))
             }
         }
+    }
+
+    /// `module_info` or `__info__`.
+    pub fn reach_implicit(&mut self, arity: usize, via: &Via) -> Shape {
+        if arity == 1 {
+            self.emit(&Event::defect(reason!("badarg").join(&reason!("function_clause"))), via);
+        }
+        Shape::DATA
     }
 
     /// Whether the project calls a library's model. That may run much of the project's code, so the

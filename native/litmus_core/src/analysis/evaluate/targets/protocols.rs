@@ -170,7 +170,7 @@ impl Interpreter<'_> {
                 via,
             );
         }
-        Shape::of(Kinds::BINARY)
+        if value.is(Kinds::BINARY) { value.clone() } else { Shape::of(Kinds::BINARY) }
     }
 
     fn use_on_code(

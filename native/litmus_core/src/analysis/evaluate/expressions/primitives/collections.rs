@@ -8,7 +8,7 @@ use crate::base::name::atom;
 use crate::domain::Owner;
 use crate::domain::effects::{Class, Event, Tier, reason};
 use crate::domain::ir::Primitive::{self, *};
-use crate::domain::shape::{Ints, Kinds, Range, Shape};
+use crate::domain::shape::{Ints, Key, Kinds, Part, Range, Shape};
 
 impl Interpreter<'_> {
     pub fn collection(&mut self, op: Primitive, args: &[Shape], via: &Via) -> Option<Shape> {
@@ -31,11 +31,20 @@ impl Interpreter<'_> {
                 let longer = front
                     .cons()
                     .map_or(Shape::NONE, |cons| Shape::prepend(&cons.items, cons.lengths(), back));
+                let longer = longer.having_keys(&front.only(Kinds::CONS).certain_keys());
                 if front.may_be(Kinds::EMPTY_LIST) { longer.join(back) } else { longer }
             }
             (Member, [item, list]) => {
                 self.demand(list.is_proper_list(), via);
                 Shape::truth(item.overlaps(&list.items()), true)
+            }
+            (KeyFind | KeyMember, [key, position, list]) => {
+                let positions = Shape::range(Range { low: 1, high: 0xFF_FFFF });
+                self.demand(position.is_within(&positions) && list.is_proper_list(), via);
+                let (found, may_miss) = find_key(key, position, list);
+                let found =
+                    if op == KeyFind { found } else { Shape::truth(!found.is_none(), false) };
+                found.join(&Shape::truth(false, may_miss))
             }
             (Element, [index, tuple]) => {
                 self.require_index(index, tuple, via);
@@ -90,6 +99,14 @@ impl Interpreter<'_> {
                 let found = map.all_maps().fold(Shape::NONE, |all, map| all.join(&map.lookup(key)));
                 let (present, absent) = match (op, default) {
                     (MapHasKey, _) => (Shape::truth(!found.is_none(), false), Shape::FALSE),
+                    // A struct that lacks the key is a wrong argument, as it is in `struct.key`.
+                    (_, [default])
+                        if map.all_maps().all(|map| {
+                            map.field(Key::struct_name()).is_some() || self.has_every_key(&map, key)
+                        }) =>
+                    {
+                        (found, default.clone().unnaming(Kinds::NIL))
+                    }
                     (_, [default]) => (found, default.clone()),
                     _ => (Shape::tagged(atom!("ok"), found), Shape::atom(atom!("error"))),
                 };
@@ -141,4 +158,16 @@ impl Interpreter<'_> {
             self.emit(&Event::Failure(Class::Error, tier, reason!("badarg")), via);
         }
     }
+}
+
+/// The tuples in the list that may have the key at the position, and whether there may be none.
+fn find_key(key: &Shape, position: &Shape, list: &Shape) -> (Shape, bool) {
+    let tuples = list.items().only(Kinds::TUPLE);
+    // Numbers are compared with `==`, so only atoms and strings tell the tuples apart.
+    if position.single_int() != Some(1) || !key.is(Kinds::ATOM | Kinds::BINARY) {
+        return (tuples, true);
+    }
+    let has_key = |part: &Part| matches!(part, Part::Tuple(items) if items.first().is_some_and(|first| first.overlaps(key)));
+    let is_certain = key.single_atom().is_some_and(|key| list.certain_keys().contains(&key));
+    (tuples.retain(has_key), !is_certain)
 }

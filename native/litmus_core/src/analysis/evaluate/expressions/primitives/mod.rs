@@ -4,29 +4,24 @@ mod arithmetic;
 mod collections;
 mod failures;
 
+use super::invocations::Invocation;
 use crate::analysis::evaluate::targets::closures::Args;
 use crate::analysis::evaluate::{Interpreter, Via};
 use crate::base::limits;
 use crate::domain::effects::{Action, Class, Event, Reason, reason};
-use crate::domain::ir::{Call, Comparison, Expr, Primitive};
+use crate::domain::ir::{Comparison, Expr, Primitive};
 use crate::domain::shape::{Code, Kinds, Shape};
 
 impl Interpreter<'_> {
     /// A primitive in the text of a function, where the form of its operands matters too.
-    pub fn written_primitive(
-        &mut self,
-        op: Primitive,
-        call: &Call,
-        expr: &Expr,
-        args: &[Shape],
-        via: &Via,
-    ) -> Shape {
+    pub fn written_primitive(&mut self, op: Primitive, call: &Invocation, args: &[Shape]) -> Shape {
+        let via = &call.via;
         let fail = |this: &mut Self, class, value: &Expr, shape: &Shape| {
             if !this.raise_again(class, value) {
                 this.fail(class, shape, via.site);
             }
         };
-        match (op, &*call.args, args) {
+        match (op, &*call.operands, args) {
             // Before 1.15, `reraise` turns what `raise/3` returns for a bad stacktrace into an error.
             (Primitive::Error, [inner, ..], _)
                 if matches!(inner.as_primitive(), Some((Primitive::Raise, _))) =>
@@ -43,9 +38,9 @@ impl Interpreter<'_> {
             (Primitive::Arithmetic(operator), _, [counter, step])
                 if !self.frame.place.owner.is_taken_to_end() =>
             {
-                self.lookup.note_countdown(expr, arithmetic::counts_down(operator, counter, step));
-                let value = self.primitive(op, args, via);
-                return if self.takes_back(call) { value.unnaming(Kinds::NEGATIVE) } else { value };
+                self.lookup
+                    .note_countdown(call.expr, arithmetic::counts_down(operator, counter, step));
+                return self.primitive(op, args, via);
             }
             (Primitive::NewException, _, [fields]) => {
                 return self.new_exception(call.callee.module, fields, via);
