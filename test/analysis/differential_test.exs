@@ -31,7 +31,8 @@ defmodule Litmus.Analysis.DifferentialTest do
 
     assert [%{shown: shown, unshown: unshown, only_tiny: only_tiny}] = reports
     assert length(shown) > 80
-    assert length(unshown) + length(only_tiny) <= div(length(shown), 25)
+    assert length(unshown) <= div(length(shown), 49)
+    assert only_tiny == []
   end
 
   defp run(seeds, batch, generator) do

@@ -134,6 +134,17 @@ defmodule Litmus.Analysis.EvidenceTest do
     assert [{_line, "LIT108"}] = found(source, contradictions: true)
   end
 
+  test "a path that can only fail shows the operation that stops it, and not one that only may" do
+    [finding] =
+      lints("""
+      def blank(audit), do: create(%{}, audit)
+      def create(attrs, audit), do: attrs |> Map.put(:by, audit.id) |> named()
+      defp named(%{name: _} = attrs), do: attrs
+      """)
+
+    assert [%{effect: {:error, FunctionClauseError}}] = finding.causes
+  end
+
   test "a finding names the function that makes the variant" do
     [finding] =
       lints("""

@@ -48,8 +48,14 @@ impl Trial {
             let is_own = fact.trace.steps().all(|step| step.site.place.owner == Owner::Project);
             is_own && fact.trace.steps().any(|step| matches!(step.action, Action::NoMatch(..)))
         };
-        let is_shown = facts.iter().any(is_last);
-        for fact in facts.iter().filter(|fact| !is_shown || is_last(fact) || is_unmatched(fact)) {
+        let has_no_clause = |fact: &Fact| {
+            matches!(fact.event, Event::Failure(_, Tier::Error, _)) && is_unmatched(fact)
+        };
+        let is_shown = facts.iter().any(|fact| is_last(fact) || has_no_clause(fact));
+        let mut stopping: Vec<&Fact> =
+            facts.iter().filter(|fact| !is_shown || is_last(fact) || is_unmatched(fact)).collect();
+        stopping.sort_by_key(|fact| (!is_last(fact), !has_no_clause(fact)));
+        for fact in stopping {
             let Event::Failure(Class::Error, _, value) = &fact.event else { continue };
             // A callee may fail on the variant in only some of its branches.
             let is_passed_on = || {

@@ -117,8 +117,8 @@ pub enum Internal {
     Having,
     /// `_beyond(a, b)`: `true` if the index `b` may lie outside the enumerable `a`, and else `none`.
     Beyond,
-    /// `_variants(a)`: in a search for evidence, the variants of `a`, where those that a callback
-    /// may return count too. Anywhere else `a` is not run, and there are none.
+    /// `_variants(a)`: in a search for evidence, the alternatives of `a` that code names, where those
+    /// that a callback may return count too. Anywhere else `a` is not run, and there are none.
     Variants,
     /// `_possible(a)`: `a`, where it comes only with some options or in some state that the entry does
     /// not look at. It counts for promises, but no finding rests on it.

@@ -26,7 +26,7 @@ impl Interpreter<'_> {
                 self.mode = Mode::Values;
                 let value = self.isolated(|this| this.evaluate(code, application)).value;
                 self.mode = Mode::Witnessed;
-                return Shape::union(&value.variants());
+                return Shape::union(&value.variants()).join(&value.only(value.named()));
             }
             (Internal::Variants, _) => return Shape::NONE,
             (Internal::Mapped | Internal::Settled, [first, Form::Helper(helper, others)]) => {
