@@ -17,6 +17,9 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
+/// By the callee, and whether the call is local.
+type ByCallee<T> = FxHashMap<(Mfa, bool), T>;
+
 pub struct Lookup<'a> {
     pub world: &'a World<'a>,
     /// The component whose functions are being evaluated.
@@ -33,8 +36,8 @@ pub struct Lookup<'a> {
     pub memo: RefCell<Memo>,
     /// The steps that all the rounds of its fixpoint have taken.
     spent: Cell<u64>,
-    targets: RefCell<FxHashMap<(Mfa, bool), Target>>,
-    forwardings: RefCell<FxHashMap<(Mfa, bool), Option<Rc<Forwarding>>>>,
+    targets: RefCell<ByCallee<Target>>,
+    forwardings: RefCell<ByCallee<Option<Rc<Forwarding>>>>,
     modules: RefCell<FxHashMap<Atom, Arc<Module>>>,
     exported: RefCell<FxHashMap<Mfa, bool>>,
     consulted: RefCell<FxHashSet<Subject>>,

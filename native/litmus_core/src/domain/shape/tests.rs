@@ -1,6 +1,7 @@
 //! The laws that soundness rests on, checked against concrete values.
 
 use super::*;
+use crate::base::name::Atom;
 use crate::domain::ir::Comparison;
 use crate::domain::testing::{Concrete, ROUNDS, atom};
 
@@ -115,4 +116,29 @@ fn substitution_puts_the_callers_code_in_the_place_of_an_argument() {
         produced: &[Shape::NONE; 2],
     });
     assert_eq!(substituted, Shape::tagged(atom("ok"), Shape::LOST));
+}
+
+#[test]
+fn a_prefix_stands_for_the_strings_that_begin_with_it() {
+    let prefix = |text| Shape::of_part(Part::Prefix(Atom::new(text)));
+    let users = Shape::binary(b"/users");
+    assert_eq!(prefix("/u").meet(&users), users);
+    assert_eq!(users.meet(&prefix("/u")), users);
+    assert_eq!(prefix("/").meet(&prefix("/u")), prefix("/u"));
+    assert!(!prefix("/a").overlaps(&users) && !prefix("/a").overlaps(&prefix("/u")));
+    assert!(!prefix("/users").minus(&users).is_none());
+}
+
+#[test]
+fn a_key_is_certain_only_in_lists_that_all_have_it() {
+    let [size, name] = ["size", "name"].map(Atom::new);
+    let list = |keys: &[Atom]| {
+        let pairs: Vec<Shape> = keys.iter().map(|key| Shape::tagged(*key, Shape::DATA)).collect();
+        Shape::list(&pairs, &Shape::EMPTY_LIST)
+    };
+    let has = |list: &Shape, key| list.certain_keys().contains(&key);
+    let either = list(&[size, name]).join(&list(&[size]));
+    assert!(has(&either, size) && !has(&either, name));
+    assert!(!has(&either.join(&Shape::EMPTY_LIST), size));
+    assert!(!has(&list(&[size, name]).skip(1), size));
 }
