@@ -98,13 +98,13 @@ defmodule Litmus.Models.EctoQueryTest do
 
     #=> errors: database, defects: [Ecto.QueryError, Ecto.Query.CastError]
     def no_parameters, do: Repo.all(from(t in Team, order_by: t.name))
-    #=> errors: filtered
+    #=> errors: database
     def text(name), do: Repo.all(from(t in Team, where: t.name == ^name))
     #=> errors: [filtered, DBConnection.EncodeError]
     def integer(size), do: Repo.all(from(t in Team, where: t.size > ^size))
     #=> errors: [filtered, DBConnection.EncodeError]
     def limited(count), do: Team |> limit(^count) |> Repo.all()
-    #=> raises: [filtered, DBConnection.EncodeError]
+    #=> raises: [database, DBConnection.EncodeError]
     def no_schema(name), do: "teams" |> where([t], t.name == ^name) |> select([t], t.id) |> Repo.all()
     #=> not_errors: [Ecto.MultipleResultsError, MatchError], never: [Empty]
     def counted, do: Repo.one(from(t in Team, select: count(t.id))) || risk(Empty)
@@ -123,7 +123,7 @@ defmodule Litmus.Models.EctoQueryTest do
   defmodule App.CustomTypes do
     import Ecto.Query
 
-    #=> errors: [filtered, Load]
+    #=> errors: [database, Load]
     def other_field(name), do: Repo.all(from(u in User, where: u.name == ^name))
     #=> raises: [Cast, Dump, Load]
     def compared(email), do: Repo.all(from(u in User, where: u.email == ^email))

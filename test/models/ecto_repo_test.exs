@@ -105,11 +105,15 @@ defmodule Litmus.Models.EctoRepoTest do
     def get!(id), do: %Tag{} = Repo.get!(Tag, id)
     #=> errors: [lookup, ArgumentError]
     def get_nil, do: Repo.get(Tag, nil, [])
-    #=> errors: [database, ArgumentError, Ecto.MultipleResultsError, Ecto.Query.CastError]
+    #=> errors: [database, ArgumentError, Ecto.MultipleResultsError], defects: [Ecto.Query.CastError]
     def get_by(name), do: Repo.get_by(Tag, name: name)
+    #=> raises: [Ecto.Query.CastError]
+    def get_by_number(id), do: Repo.get_by(Tag, id: id)
+    #=> raises: [Ecto.Query.CastError]
+    def set_number(id), do: Repo.update_all(Tag, set: [id: id])
     #=> errors: [lookup, Ecto.MultipleResultsError, Ecto.NoResultsError]
     def get_by!(id) when is_integer(id), do: Repo.get_by!(Tag, id: id)
-    #=> raises: [database, Ecto.Query.CastError], not_errors: [ArgumentError, Ecto.MultipleResultsError]
+    #=> raises: database, not_errors: [Ecto.Query.CastError, ArgumentError, Ecto.MultipleResultsError]
     def all_by, do: Repo.all_by(Tag, name: "new")
     #=> errors: database
     def exists?, do: (case Repo.exists?(Tag) do true -> 1; false -> 0 end)
@@ -168,7 +172,7 @@ defmodule Litmus.Models.EctoRepoTest do
     def missed, do: (case Repo.insert(%Tag{}) do {:ok, _tag} -> 1 end)
     #=> errors: [database, DBConnection.EncodeError, Ecto.ChangeError]
     def insert_all, do: {_count, _rows} = Repo.insert_all(Tag, [%{name: "new"}])
-    #=> raises: [database, Ecto.Query.CastError], not_errors: [MatchError, Ecto.ConstraintError]
+    #=> raises: database, not_errors: [MatchError, Ecto.ConstraintError]
     def update_all(name), do: {_count, _rows} = Repo.update_all(Tag, set: [name: name])
     #=> errors: database
     def delete_all, do: {_count, _rows} = Repo.delete_all(Tag)

@@ -63,7 +63,7 @@ defmodule Litmus.Models.EctoSQLTest do
     def by_name_plan, do: SQL.explain(Repo, :all, from(u in "users", select: u.id))
     #=> errors: database
     def table?, do: SQL.table_exists?(Repo, "users")
-    #=> errors: [Ecto.Query.CastError], tags: [:state]
+    #=> errors: [], tags: [:state]
     def text(id), do: {_sql, _params} = Repo.to_sql(:all, from(u in "users", where: u.id == ^id, select: u.id))
     #=> raises: database, performs: [:database]
     def plan, do: Repo.explain(:all, from(u in "users", select: u.id))

@@ -1,5 +1,6 @@
 //! The three ways to write a call: `f(x)`, `fun.(x)` and `module.f(x)`.
 
+use super::refusals::Raising;
 use super::trials::Run;
 use crate::analysis::evaluate::targets::closures::Args;
 use crate::analysis::evaluate::{Interpreter, Shapes, Via};
@@ -138,7 +139,7 @@ impl Interpreter<'_> {
         if self.is_refused_in_search(call.callee, call.local, args) {
             return Shape::NONE;
         }
-        if run != Run::Real
+        if matches!(run, Run::Variant(_) | Run::Whole)
             && matches!(self.lookup.target(call.callee, call.local), Target::Entry(_))
         {
             return Shape::DATA;
@@ -157,7 +158,10 @@ impl Interpreter<'_> {
             Target::Implicit | Target::Undefined | Target::Unknown(_) => return None,
         };
         match run {
-            Run::Variant(position) => self.refusal(entry, position, args.get(position)?),
+            Run::Variant(position) => {
+                self.refusal(entry, position, args.get(position)?, Raising::Takes)
+            }
+            Run::Failing => self.first_refusal(entry, args),
             Run::Real | Run::Whole => self.wrong_arity(entry, args),
         }
     }

@@ -8,11 +8,20 @@ use crate::base::limits;
 use crate::base::name::{Mfa, atom};
 use crate::domain::Owner;
 use crate::domain::effects::{Event, Protocol, reason};
-use crate::domain::ir::{Call, Clause, Expr, Role};
+use crate::domain::ir::{Call, Clause, Expr, Pattern, Role};
 use crate::domain::models::Entry;
 use crate::domain::patterns::{Bindings, Matcher, Structs};
 use crate::domain::shape::{Key, Kinds, MapShape, Shape};
 use crate::program::Target;
+
+/// What to make of a clause that only raises.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Raising {
+    /// It takes the value, unless it is there for another argument. So the call may not fail for want of a clause.
+    Takes,
+    /// It is passed over, because the call fails either way.
+    Refuses,
+}
 
 impl Interpreter<'_> {
     /// Whether every value is a struct that `defstruct` does not give one of the keys. Only `Map.put/3`
@@ -36,11 +45,17 @@ impl Interpreter<'_> {
                 && entry.arity_of_fun(*position).is_some_and(|arity| !fun.may_be(Kinds::fun(arity)))
         };
         let (position, fun) = args.iter().enumerate().find(is_wrong)?;
-        Some(self.refusal(entry, position, fun).unwrap_or(reason!("badarity", 2)))
+        Some(self.refusal(entry, position, fun, Raising::Takes).unwrap_or(reason!("badarity", 2)))
     }
 
     /// The reason with which a call of a function that has an entry fails on this argument, if any.
-    pub fn refusal(&self, entry: &Entry, position: usize, value: &Shape) -> Option<Shape> {
+    pub fn refusal(
+        &self,
+        entry: &Entry,
+        position: usize,
+        value: &Shape,
+        raising: Raising,
+    ) -> Option<Shape> {
         // The whitelist's `takes` is only what is certain to work. A model's is the function's head.
         let is_model = !self.lookup.models().is_whitelisted(entry.mfa.module);
         let defects = entry.defects.iter().filter_map(|event| match event {
@@ -49,7 +64,16 @@ impl Interpreter<'_> {
         });
         let reasons =
             Shape::union(defects.filter(|_| is_model && is_not_taken(entry, position, value)));
-        self.refusal_in_code(entry.mfa, position, value).or((!reasons.is_none()).then_some(reasons))
+        self.refusal_in_code(entry.mfa, position, value, raising)
+            .or((!reasons.is_none()).then_some(reasons))
+    }
+
+    /// The reason with which a call that cannot return fails, if its heads refuse an argument. It is
+    /// then none of the other failures that its entry lists.
+    pub fn first_refusal(&self, entry: &Entry, args: &[Shape]) -> Option<Shape> {
+        args.iter()
+            .zip(0..)
+            .find_map(|(arg, position)| self.refusal(entry, position, arg, Raising::Takes))
     }
 
     /// The search for evidence takes no path through a call that is all but certain to fail.
@@ -60,8 +84,8 @@ impl Interpreter<'_> {
         let target = self.lookup.target(callee, local);
         // The heads of the clauses take no fuel, so they count whether or not the callee is evaluated.
         let refusal = |position, arg| match &target {
-            Target::Entry(entry) => self.refusal(entry, position, arg),
-            _ => self.refusal_in_code(callee, position, arg),
+            Target::Entry(entry) => self.refusal(entry, position, arg, Raising::Refuses),
+            _ => self.refusal_in_code(callee, position, arg, Raising::Refuses),
         };
         args.iter()
             .zip(0..)
@@ -73,6 +97,7 @@ impl Interpreter<'_> {
         mut callee: Mfa,
         mut position: usize,
         variant: &Shape,
+        raising: Raising,
     ) -> Option<Shape> {
         for _ in 0..limits::DELEGATIONS {
             let entry = self.lookup.models().entry(callee).filter(|entry| !entry.infer);
@@ -95,10 +120,11 @@ impl Interpreter<'_> {
             let matcher = Matcher { slots: &[], structs: self.lookup };
             let takes = |clause: &&Clause| {
                 let pattern = clause.patterns.get(position);
-                // The search asks only whether the call returns, and not how it fails.
                 let only_raises =
                     || clause.body.last().as_primitive().is_some_and(|(op, _)| op.fails());
-                !(self.mode.is_for_search() && only_raises())
+                let is_for_others =
+                    !clause.is_catch_all() && pattern.is_some_and(Pattern::is_irrefutable);
+                !((raising == Raising::Refuses || is_for_others) && only_raises())
                     && pattern.is_none_or(|pattern| {
                         !matcher.destructure(pattern, variant, &mut Bindings::new()).is_none()
                     })

@@ -17,8 +17,10 @@ pub enum Run {
     Real,
     /// A trial of one variant of the operand at this position.
     Variant(usize),
-    /// A trial of all the operands as they are.
+    /// A trial of all the operands as they are, on which the real run has a value.
     Whole,
+    /// The same where the real run has none, to find out which failure stops it.
+    Failing,
 }
 
 impl Interpreter<'_> {
@@ -61,7 +63,7 @@ impl Interpreter<'_> {
         };
         if (value.is_none() || may_refuse) && doomed.is_none() && is_written() {
             let trial = self.try_out(|this| {
-                run(this, args, if value.is_none() { Run::Real } else { Run::Whole })
+                run(this, args, if value.is_none() { Run::Failing } else { Run::Whole })
             });
             doomed = self
                 .blame(&trial, &Blame { culprit: Culprit::Every, source: None })
