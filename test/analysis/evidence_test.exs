@@ -84,6 +84,14 @@ defmodule Litmus.Analysis.EvidenceTest do
     assert found(source) == marked(source)
   end
 
+  test "a value that is compared with a part of itself ends the search, and no more" do
+    source = """
+    def root(node), do: if(node.parent == node, do: (case Map.fetch(node, node.key), do: ({:ok, x} -> x)))
+    """
+
+    assert found(source) == []
+  end
+
   test "a private function's finding needs a caller that leads to it" do
     source = """
     def go(text), do: {parse(text, :strict), count(text, :strict)}

@@ -304,7 +304,10 @@ impl<'p> Path<'p> {
         inputs: &mut Vec<Symbol>,
     ) -> Step<bool> {
         let symbol = self.force(symbol)?;
+        self.steps += 1;
         let parts = match &self.values[symbol] {
+            // A value that was chosen to equal a part of itself has no end.
+            _ if self.is_tired() => return Ok(false),
             Value::Tuple(items) => items.clone(),
             &Value::Cons(first, second) | &Value::Put(first, _, second) => vec![first, second],
             Value::Fun(..) => return Ok(allows_funs),

@@ -177,15 +177,10 @@ fn mapped(map: &MapShape, mut change: impl FnMut(&Shape) -> Shape) -> Shape {
 }
 
 /// The value, whose maps certainly have the keys of the maps `before`, and those that `names`
-/// certainly names as an atom, a list of them or a keyword list.
+/// certainly names as an atom or a keyword list.
 fn having(value: &Shape, names: &Shape, before: &Shape) -> Shape {
-    let items = names.items();
-    let is_each_there = names.is(Kinds::CONS)
-        && items.opaque_kinds().is_empty()
-        && names.cons().is_some_and(|list| usize::from(list.max) == items.parts().len());
-    let listed = items.atoms().filter(|_| is_each_there);
     let mut keys: Vec<Key> =
-        listed.chain(names.single_atom()).chain(names.certain_keys()).map(Key::Atom).collect();
+        names.single_atom().into_iter().chain(names.certain_keys()).map(Key::Atom).collect();
     let kept = before.maps().take(1).flat_map(|map| &map.fields).map(|(key, _)| *key);
     let is_kept = |key: &Key| {
         before

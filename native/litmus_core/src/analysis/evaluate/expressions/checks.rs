@@ -46,7 +46,7 @@ impl Interpreter<'_> {
         }
         // An operand that is not evaluated again may hold code.
         let value = |operand: &&Expr| match (operand, self.peek(operand)) {
-            (Expr::Var(_) | Expr::Field(_), value) => value,
+            (Expr::Var(_), value) => value,
             (_, value) => value.join(&Shape::LOST.only(value.opaque_kinds())),
         };
         let mut inputs: Shapes = call.operands.iter().map(value).collect();
@@ -68,7 +68,7 @@ impl Interpreter<'_> {
 
         !narrowed.value.is_none()
             && call.operands.iter().zip(&inputs).zip(0..).all(|((operand, arg), position)| {
-                let narrowed = narrowed.value.element(position);
+                let narrowed = without_new_variants(narrowed.value.element(position), arg);
                 narrowed == *arg || self.narrow_within_budget(operand, &narrowed)
             })
     }
@@ -136,4 +136,14 @@ impl Interpreter<'_> {
             |position| Shape::union(rows.iter().filter_map(|row: &Shapes| row.get(position)));
         Shape::tuple((0..args.len()).map(column))
     }
+}
+
+/// What a helper takes is still up to the caller, so it must not turn into variants that code names.
+fn without_new_variants(narrowed: Shape, arg: &Shape) -> Shape {
+    let known = arg.variants();
+    let new = narrowed
+        .variants()
+        .into_iter()
+        .filter(|variant| !narrowed.is_single() && !known.iter().any(|old| old.overlaps(variant)));
+    new.fold(narrowed.clone(), |all, variant| all.join(&arg.only(variant.kinds())))
 }

@@ -54,6 +54,8 @@ impl Interpreter<'_> {
         let known = |among: &[(u64, Slot)]| {
             self.frame.slots.get(find(among, id?)?).filter(|known| !known.is_none()).cloned()
         };
+        // In Erlang another branch may bind the same variable to something else.
+        let is_certain = known(slots).is_some();
         let Some(known) = known(slots).or_else(|| known(aliases)) else {
             return self.eval_call(call, expr);
         };
@@ -69,7 +71,7 @@ impl Interpreter<'_> {
             .facts()
             .iter()
             .any(|fact| matches!(fact.event, Event::Tag(_, Level::SideEffects)));
-        match only_fails && self.calls_only_the_toolchain(expr) {
+        match is_certain && only_fails && self.calls_only_the_toolchain(expr) {
             true => value.meet(&known),
             false if has_side_effects => value,
             false => value.unnaming(!known.kinds()),
