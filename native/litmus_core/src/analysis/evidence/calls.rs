@@ -119,6 +119,10 @@ impl<'p> Path<'p> {
                 }
                 _ => return Ok(None),
             },
+            (Primitive::Member, &[item, list]) => match self.written_items(list)? {
+                Some(items) => self.passes(item, Test::Among(items), How::Fork)?,
+                None => return Ok(None),
+            },
             (Primitive::Head | Primitive::Tail, &[list]) => {
                 let [head, tail] = self.uncons(list, How::Presume)?.ok_or(Stop::Dead)?;
                 return Ok(Some(if op == Primitive::Head { head } else { tail }));
@@ -173,6 +177,15 @@ impl<'p> Path<'p> {
             (Primitive::MapFind, None) => self.literal(Shape::atom(atom!("error"))),
             _ => found.or(default.first().copied()).ok_or(Stop::Dead)?,
         }))
+    }
+
+    /// The items of a list that is written out, if its shape says exactly which they are.
+    fn written_items(&mut self, list: Symbol) -> Step<Option<Shape>> {
+        let list = self.force(list)?;
+        let Value::Open(open) = &self.values[list] else { return Ok(None) };
+        let items = open.possible.items();
+        let is_exact = items.opaque_kinds().within(Kinds::SINGLE) && !items.may_be(Kinds::CARRIERS);
+        Ok((open.is_literal && is_exact).then_some(items))
     }
 
     fn known(&mut self, symbol: Symbol) -> Step<Shape> {
