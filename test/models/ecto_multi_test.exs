@@ -93,5 +93,33 @@ defmodule Litmus.Models.EctoMultiTest do
     #=> tags: [:database, :io]
     def inspected, do: Multi.new() |> Multi.inspect() |> Repo.transaction()
   end
+
+  defmodule App.Findings do
+    alias Ecto.{Changeset, Multi}
+
+    defp cast(params), do: Changeset.cast(%Account{}, params, [:iban])
+
+    defp atomically(work, options \\ []) do
+      if Process.get(:frozen), do: raise("frozen")
+      Repo.transaction(work, options)
+    end
+
+    #=> findings: [:missing_variants]
+    def validated(params), do: (case Repo.insert(cast(params)) do {:ok, _} -> 1 end)
+    #=> findings: [], raises: [CaseClauseError]
+    def unvalidated(row), do: (case Repo.update(Changeset.change(row, iban: "a")) do {:ok, _} -> 1 end)
+    #=> findings: [], not_errors: [CaseClauseError]
+    def wrapped(params), do: (case Multi.new() |> Multi.insert(:a, cast(params)) |> atomically() do {:ok, _} -> 1; {:error, _, _, _} -> 0 end)
+    #=> findings: [:missing_variants]
+    def as_for_a_fun(params), do: (case Multi.new() |> Multi.insert(:a, cast(params)) |> atomically() do {:ok, _} -> 1; {:error, _} -> 0 end)
+    #=> findings: [:missing_variants]
+    def failing_step(ok?), do: (case Multi.new() |> Multi.run(:a, fn _, _ -> if ok?, do: {:ok, 1}, else: {:error, 2} end) |> atomically() do {:ok, _} -> 1 end)
+    #=> findings: []
+    def sure_step, do: (case Multi.new() |> Multi.run(:a, fn _, _ -> {:ok, 1} end) |> atomically() do {:ok, _} -> 1 end)
+    #=> findings: []
+    def any_work(work), do: (case Repo.transaction(work) do {:ok, _} -> 1; {:error, _} -> 0 end)
+    #=> findings: [:missing_variants]
+    def rolled_back(ok?), do: (case atomically(fn -> ok? || Repo.rollback(:no) end) do {:ok, _} -> 1 end)
+  end
   """)
 end

@@ -111,15 +111,30 @@ defmodule Litmus.Models.Build do
     opts = [project: [ebin], locate: fn _module -> :on_path end, cache: false]
     {:ok, surveys} = Engine.survey(modules, opts)
     {:ok, models} = Engine.models(opts)
+    findings = if source =~ "findings:", do: findings(modules, opts), else: %{}
 
     functions =
       for {_module, {:ok, survey}} <- surveys,
           %{generated: false} = function <- Enum.sort_by(survey.functions, & &1.arity),
           into: %{},
-          do: {function.line, Map.take(function, [:name, :arity, :level, :info, :tags])}
+          do:
+            {function.line,
+             function
+             |> Map.take([:name, :arity, :level, :info, :tags])
+             |> Map.put(:findings, findings[function.line])}
 
     modelled = for %{status: {:used, app, _lacking}} <- models, do: String.to_atom(app)
     %{functions: functions, modelled: Enum.uniq(modelled)}
+  end
+
+  # The kinds of each function's lints, by its line.
+  defp findings(modules, opts) do
+    {:ok, answers} = Engine.lints(modules, opts)
+
+    for {_module, {:ok, answer}} <- answers,
+        function <- answer.functions,
+        into: %{},
+        do: {function.line, Enum.map(function.lints, &elem(&1, 0))}
   end
 
   defp parse(source, file, line), do: Code.string_to_quoted!(source, file: file, line: line)

@@ -13,6 +13,7 @@ defmodule Litmus.Models.Expectation do
   | `tags` | exactly these tags |
   | `performs` | at least these tags |
   | `callbacks`, `level` | exactly these |
+  | `findings` | exactly these kinds of lint, such as `:missing_variants` |
   | `unknown` | whether it runs unknown code. It is `false` when left out |
 
   A call of a function that a stand-in lacks gives `UndefinedFunctionError`, which is therefore
@@ -43,6 +44,7 @@ defmodule Litmus.Models.Expectation do
       callbacks: info.callbacks,
       tags: Enum.sort(function.tags),
       level: function.level,
+      findings: function.findings,
       unknown: function.level == :unknown
     }
   end
