@@ -35,7 +35,7 @@ defmodule Litmus.Analysis.Entries.ProcessesTest do
     nodes = [node(), :none@none]
     funs = [fn -> :ok end]
     cat = fresh(fn -> Port.open({:spawn, "cat 2>/dev/null"}, []) end)
-    ports = [cat, fresh(fn -> tap(Port.open({:spawn, "true"}, []), &Port.close/1) end)]
+    ports = [cat, fresh(fn -> tap(Port.open({:spawn, "cat"}, []), &Port.close/1) end)]
     acknowledge = [[:proc_lib], [:init_ack], [[:ok]], [1_000], [[]]]
     items = [:registered_name, :status, [:status], []]
     files = [~c"/litmus/none", ~c"/", ~c"/dev/null/a", ~c"a\0", List.duplicate(?a, 5_000)]
